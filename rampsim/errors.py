@@ -1,0 +1,23 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the key, file or row, and the cause."""
+
+    def __init__(self, cause: str, key: str = "") -> None:
+        super().__init__(f"{key}: {cause}" if key else cause)
+        self.cause = cause
+        self.key = key
+
+
+def suggest(name: object, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
+    names = list(known)
+    lowered = {candidate.lower(): candidate for candidate in names}
+    if near := get_close_matches(str(name).lower(), lowered, n=1):
+        return f"Did you mean {lowered[near[0]]!r}?"
+    listed = ", ".join(map(repr, names[:20])) + (", ..." if len(names) > 20 else "")
+    return f"Choose from {listed}." if names else "There is none to choose from."

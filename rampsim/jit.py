@@ -1,0 +1,33 @@
+"""Compilation with Numba, cached on disk under a key made from the sources."""
+
+from collections.abc import Callable
+from hashlib import sha256
+from inspect import getfile, isfunction
+from pathlib import Path
+from typing import Any
+
+from numba import njit
+from numba.extending import register_jitable
+
+from . import coupling, diagram, queues
+
+_EQUATIONS = (coupling, diagram, queues)
+_OPTIONS = {"error_model": "numpy"}  # every division is guarded, so Numba need not check it
+
+for _module in _EQUATIONS:
+    for _function in vars(_module).values():
+        if isfunction(_function) and _function.__module__ == _module.__name__:
+            register_jitable(forceinline=True, **_OPTIONS)(_function)
+
+
+def compiled(function: Callable[..., Any]) -> Any:
+    """Compile on first use. The function may call the plain ones in the equation modules."""
+    # Numba notices an edit only in the function's own file. It names the cache after the
+    # function, so a digest in the name makes an edited rule take effect.
+    sources = [__file__, *map(getfile, _EQUATIONS)]
+    digest = sha256(b"".join(Path(source).read_bytes() for source in sources))
+    function.__qualname__ += "_" + digest.hexdigest()[:12]
+    try:
+        return njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # nowhere to write the cache
+        return njit(**_OPTIONS)(function)
