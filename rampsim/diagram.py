@@ -1,7 +1,7 @@
 """Fundamental diagrams: flow (veh/h) against density (veh/km), with demand and supply.
 
 A concave diagram is the lowest of its pieces. Those that rise give the demand, and the others
-the supply. The stepping loop compiles the three functions on pieces below.
+the supply. The stepping loop compiles the functions on pieces.
 """
 
 from collections.abc import Sequence
@@ -18,17 +18,25 @@ Values = Any  # one number, or an array of them
 Piece = tuple[float, float, float, float]  # a point's density and flow; the slope and bend there
 
 
+def lesser(a: Values, b: Values) -> Values:
+    return np.minimum(a, b)
+
+
+def greater(a: Values, b: Values) -> Values:
+    return np.maximum(a, b)
+
+
 def piece_flow(piece: Piece, rho: Values) -> Values:
     density, flow, slope, bend = piece
     return flow + (rho - density) * (slope + bend * (rho - density))
 
 
 def piece_demand(piece: Piece, critical: float, rho: Values) -> Values:
-    return piece_flow(piece, np.minimum(rho, critical))
+    return piece_flow(piece, lesser(rho, critical))
 
 
 def piece_supply(piece: Piece, critical: float, rho: Values) -> Values:
-    return piece_flow(piece, np.maximum(rho, critical))
+    return piece_flow(piece, greater(rho, critical))
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ arrays, and describes their fields.
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from .coupling import Lanes, Rule, merge
@@ -14,6 +15,7 @@ from .jit import compiled
 from .queues import step_offramp
 
 Array = NDArray[Any]
+ONE = np.uint64(1)  # indices stay unsigned, which lets the compiler use vector instructions
 
 
 @compiled
@@ -75,7 +77,7 @@ def plan_road_ends(density: Array, counts: Array, roads: Array, pieces: Array, d
     """Find each road's demand and supply, and its flows as if both of its ends were open."""
     for number in range(len(roads)):
         road = roads[number]
-        first, last = density[road["first_cell"]], density[road["end_cell"] - 1]
+        first, last = density[road["first_cell"]], density[road["end_cell"] - ONE]
         demand, supply = road["outflow_limit"], road["capacity"]
         for row in range(road["first_piece"], road["end_piece"]):
             demand = min(demand, piece_demand(piece(pieces, row, 0), road["critical"], last))
@@ -116,19 +118,18 @@ def move_traffic(
     """Update every cell from the flows across its two edges. flux[j] enters cell j."""
     for number in range(len(roads)):
         road, tally = roads[number], counts[number]
-        # Knowing that no index is negative lets the compiler use vector instructions.
-        first, end, critical = max(road["first_cell"], 0), road["end_cell"], road["critical"]
+        first, end, critical = road["first_cell"], road["end_cell"], road["critical"]
         for row in range(road["first_piece"], road["end_piece"]):
             rising, falling = piece(pieces, row, 0), piece(pieces, row, 1)
             further_piece = row > road["first_piece"]
-            for j in range(first, end - 1):
+            for j in range(first, end - ONE):
                 demand = piece_demand(rising, critical, density[j])
-                flow = min(demand, piece_supply(falling, critical, density[j + 1]))
-                flux[j + 1] = min(flow, flux[j + 1]) if further_piece else flow
+                flow = min(demand, piece_supply(falling, critical, density[j + ONE]))
+                flux[j + ONE] = min(flow, flux[j + ONE]) if further_piece else flow
         flux[first], flux[end] = road["flow_in"], road["flow_out"]
         ratio = dt / road["dx"]
         for j in range(first, end):
-            density[j] -= ratio * (flux[j + 1] - flux[j])
+            density[j] -= ratio * (flux[j + ONE] - flux[j])
 
         gained = dt * (road["flow_in"] - road["flow_out"])
         tally["road_hours"] += dt * (tally["on_road"] + gained / 2)

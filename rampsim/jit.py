@@ -7,16 +7,21 @@ from pathlib import Path
 from typing import Any
 
 from numba import njit
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from . import coupling, diagram, queues
 
 _EQUATIONS = (coupling, diagram, queues)
 _OPTIONS = {"error_model": "numpy"}  # every division is guarded, so Numba need not check it
 
+# The loop passes single numbers, on which these are much faster than NumPy's.
+_SCALAR = {diagram.lesser: lambda a, b: min(a, b), diagram.greater: lambda a, b: max(a, b)}
+
 for _module in _EQUATIONS:
-    for _function in vars(_module).values():
-        if isfunction(_function) and _function.__module__ == _module.__name__:
+    for _function in filter(isfunction, vars(_module).values()):
+        if _function in _SCALAR:
+            overload(_function, strict=False)(lambda a, b, scalar=_SCALAR[_function]: scalar)
+        elif _function.__module__ == _module.__name__:
             register_jitable(forceinline=True, **_OPTIONS)(_function)
 
 

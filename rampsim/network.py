@@ -14,7 +14,7 @@ from .values import Pairs, pairs
 
 
 def _record(indices: str, numbers: str = "") -> np.dtype:
-    return np.dtype([(n, "i8") for n in indices.split()] + [(n, "f8") for n in numbers.split()])
+    return np.dtype([(n, "u8") for n in indices.split()] + [(n, "f8") for n in numbers.split()])
 
 
 ROAD = _record(
