@@ -1,5 +1,6 @@
 """Macroscopic highway traffic with FIFO, non-FIFO and FIFOQ off-ramps."""
 
+from .counts import read_counts
 from .coupling import MODELS
 from .errors import InputError
 from .paper import paper_example
@@ -23,5 +24,6 @@ __all__ = [
     "example",
     "load",
     "paper_example",
+    "read_counts",
     "simulate",
 ]

@@ -1,0 +1,31 @@
+"""What a user can say about a file that the file does not say itself."""
+
+from typing import Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import field_validator
+
+from ..values import Positive, Table
+
+
+class Options(Table):
+    """The options of `read_counts`, which a series in a scenario file takes too."""
+
+    encoding: str | None = None
+    sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
+    time_column: str | None = None
+    dayfirst: bool | None = None
+    timezone: str | None = None
+    stamp: Literal["start", "end"] | None = None
+    interval_min: Positive | None = None
+    fill: Literal["interpolate", "previous", "zero"] | None = None
+    duplicates: Literal["first", "last", "mean", "sum"] | None = None
+
+    @field_validator("timezone")
+    @classmethod
+    def _check_timezone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (KeyError, ValueError, OSError):
+            raise ValueError(f'must be a name such as "Europe/London", not {name!r}') from None

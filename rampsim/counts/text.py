@@ -1,0 +1,80 @@
+"""From a path to text, whatever the encoding and the line ends."""
+
+import codecs
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError, suggest
+
+FilePath = str | os.PathLike[str]
+MB = 1_000_000
+_MARKS = {  # UTF-32 first, because one of its marks starts with UTF-16's
+    "utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE),
+    "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
+    "utf-8": (codecs.BOM_UTF8,),
+}
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file or key in front of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error), str(place)) from None
+
+
+def read_bytes(path: FilePath, limit_mb: int) -> bytes:
+    file = Path(os.path.expanduser(path))
+    try:
+        if file.is_dir():
+            raise InputError("is a folder, not a file")
+        if file.stat().st_size <= limit_mb * MB:
+            with file.open("rb") as stream:
+                data = stream.read(limit_mb * MB + 1)  # a pipe states no size
+            if len(data) <= limit_mb * MB:
+                return data
+    except FileNotFoundError:
+        alike = sorted(p.name for p in file.parent.glob("*") if p.suffix == file.suffix)
+        hint = f". {suggest(file.name, alike)}" if alike else ""
+        raise InputError(f"no such file{hint}") from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
+    raise InputError(f"is larger than the limit of {limit_mb} MB")
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text with Unix line ends, and whether its code page had to be assumed."""
+    known = next((name for name, marks in _MARKS.items() if data.startswith(marks)), encoding)
+    if not known and data[:200].count(0) > len(data[:200]) / 4:  # UTF-16 with no mark
+        known = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text, assumed = data.decode(known or "utf-8"), False
+    except LookupError:
+        raise InputError(f'must be a name such as "cp1250", not {known!r}', "encoding") from None
+    except UnicodeError as error:
+        if known:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(f"line {line} is not valid {known}; save the file as UTF-8") from None
+        text, assumed = data.decode("cp1252", errors="replace"), True
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")  # joined files hold several marks
+    if "\0" in text:
+        raise InputError("is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n"), assumed
+
+
+def code_page_note(name: str) -> str:
+    return (
+        f"The file is not UTF-8, so {name!r} was read as Windows-1252. "
+        'If it looks wrong, set encoding, such as encoding="cp1250".'
+    )
+
+
+def some(places: Sequence[str], total: int = 0) -> str:
+    """The first few of `total` places, for a message."""
+    more = (total or len(places)) - 3
+    return ", ".join(places[:3]) + (f" and {more} more" if more > 0 else "")
