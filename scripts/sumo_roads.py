@@ -1,0 +1,201 @@
+"""Build a few roads in SUMO, drive vehicles over them, and return when each passed where."""
+
+import subprocess
+import xml.etree.ElementTree as ET
+from bisect import bisect
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
+from math import inf
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+try:
+    from sumo import SUMO_HOME
+except ImportError:
+    raise SystemExit("This script needs SUMO: pip install eclipse-sumo") from None
+
+SPEED_LIMIT_KMH = 100
+STEP_S = 1
+# Drivers who can stop for amber do so. Without it, the others would make an emergency stop.
+AMBER_S = 5
+# SUMO's default passenger car, written out so that the output can record it.
+CAR = {
+    "carFollowModel": "Krauss",
+    "laneChangeModel": "LC2013",
+    "length": 5,
+    "minGap": 2.5,
+    "accel": 2.6,
+    "decel": 4.5,
+    "sigma": 0.5,
+    "tau": 1,
+    "speedDev": 0.1,
+}
+INSERTION = {"departLane": "free", "departSpeed": "avg"}
+
+
+class Road(NamedTuple):
+    name: str
+    length_m: int
+    lanes: int
+    follows: str | None = None
+    # Lane i continues lane i + lane_shift of the road before. Lane 0 is the rightmost.
+    lane_shift: int = 0
+    # When a signal at the road's end stops traffic, from and until.
+    blocked_s: tuple[int, int] | None = None
+
+
+class Trip(NamedTuple):
+    due_s: int
+    route: tuple[str, ...]
+
+
+class Journey(NamedTuple):
+    """What became of a trip. A time is infinite if the run ended first."""
+
+    due_s: int
+    inserted_s: float
+    left_s: dict[str, float]  # by road, in the order of the route
+
+
+class Run(NamedTuple):
+    journeys: list[Journey]
+    standing: dict[float, int]  # the number of vehicles that stand still, by second
+
+
+def require(condition: bool, failure: str) -> None:
+    if not condition:
+        raise RuntimeError(failure)
+
+
+def version() -> str:
+    return _call("sumo", "--version").splitlines()[0].split()[-1]
+
+
+def simulate(
+    roads: Sequence[Road], trips: Sequence[Trip], drivers: Mapping[str, int], seed: int, end_s: int
+) -> Run:
+    """Run up to and including `end_s`. Fail if any vehicle is lost or leaves its route."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        _build_network(folder, roads, end_s)
+        _write_trips(folder, trips, drivers)
+        options = f"""
+            --net-file net.xml --route-files trips.xml
+            --xml-validation never --xml-validation.net never --xml-validation.routes never
+            --seed {seed} --step-length {STEP_S} --end {end_s + STEP_S}
+            --time-to-teleport -1 --collision.action warn
+            --vehroute-output journeys.xml --vehroute-output.exit-times
+            --vehroute-output.write-unfinished --summary-output steps.xml --no-step-log
+        """
+        _call("sumo", *options.split(), folder=folder)
+        journeys = _read_journeys(folder, trips)
+        steps = ET.parse(folder / "steps.xml").findall("step")
+    _check_conservation(journeys, steps)
+    return Run(journeys, {float(step.get("time")): int(step.get("halting")) for step in steps})
+
+
+def _call(program: str, *options: str, folder: Path | None = None) -> str:
+    command = [Path(SUMO_HOME, "bin", program), *options]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    require(done.returncode == 0, f"{program} failed:\n{done.stderr}")
+    return done.stdout
+
+
+def _tag(name: str, attributes: Mapping[str, object], *children: ET.Element) -> ET.Element:
+    element = ET.Element(name, {key: str(value) for key, value in attributes.items()})
+    element.extend(children)
+    return element
+
+
+def _write(path: Path, root: str, children: Iterable[ET.Element]) -> None:
+    ET.ElementTree(_tag(root, {}, *children)).write(path)
+
+
+def _build_network(folder: Path, roads: Sequence[Road], end_s: int) -> None:
+    lanes = {road.name: road.lanes for road in roads}
+    # A node has the name of the road that ends at it.
+    places = {"start": (0, 0)}
+    nodes, edges, connections, signals = [_tag("node", {"id": "start", "x": 0, "y": 0})], [], [], []
+    for road in roads:
+        start = road.follows or "start"
+        x, y = places[start]
+        x, y = places[road.name] = x + road.length_m, y - 20 * (road.lanes == 1)
+        kind = "traffic_light" if road.blocked_s else "priority"
+        nodes.append(_tag("node", {"id": road.name, "x": x, "y": y, "type": kind}))
+        size = {"length": road.length_m, "numLanes": road.lanes, "speed": SPEED_LIMIT_KMH / 3.6}
+        edges.append(_tag("edge", {"id": road.name, "from": start, "to": road.name} | size))
+        for lane in range(road.lanes if road.follows else 0):
+            # An added lane is fed by the old right lane.
+            before = min(max(lane + road.lane_shift, 0), lanes[start] - 1)
+            link = {"from": start, "to": road.name, "fromLane": before, "toLane": lane}
+            connections.append(_tag("connection", link))
+        if road.blocked_s:
+            signals.append(_signal(road, *road.blocked_s, end_s))
+    _write(folder / "nodes.xml", "nodes", nodes)
+    _write(folder / "edges.xml", "edges", edges)
+    _write(folder / "connections.xml", "connections", connections)
+    _write(folder / "signals.xml", "tlLogics", signals)
+    # Without internal links a junction is a point, as it is in a macroscopic model.
+    options = """
+        --node-files nodes.xml --edge-files edges.xml --connection-files connections.xml
+        --tllogic-files signals.xml --no-internal-links --xml-validation never
+        --output-file net.xml
+    """
+    _call("netconvert", *options.split(), folder=folder)
+
+
+def _signal(road: Road, from_s: int, until_s: int, end_s: int) -> ET.Element:
+    switches = pairwise([0, from_s, from_s + AMBER_S, until_s, end_s + STEP_S])
+    phases = [
+        _tag("phase", {"duration": end - start, "state": colour * road.lanes})
+        for colour, (start, end) in zip("GyrG", switches, strict=True)
+    ]
+    return _tag("tlLogic", {"id": road.name, "type": "static", "programID": 0}, *phases)
+
+
+def _write_trips(folder: Path, trips: Sequence[Trip], drivers: Mapping[str, int]) -> None:
+    vehicles = [
+        _tag(
+            "vehicle",
+            {"id": number, "type": "car", "depart": trip.due_s} | INSERTION,
+            _tag("route", {"edges": " ".join(trip.route)}),
+        )
+        for number, trip in enumerate(trips)
+    ]
+    car = _tag("vType", {"id": "car", **CAR, **drivers})
+    _write(folder / "trips.xml", "routes", [car, *vehicles])
+
+
+def _read_journeys(folder: Path, trips: Sequence[Trip]) -> list[Journey]:
+    journeys = [Journey(trip.due_s, inf, dict.fromkeys(trip.route, inf)) for trip in trips]
+    for vehicle in ET.parse(folder / "journeys.xml").findall("vehicle"):
+        number, route = int(vehicle.get("id")), vehicle.find("route")
+        trip = trips[number]
+        require(
+            route is not None and tuple(route.get("edges").split()) == trip.route,
+            f"vehicle {number} left its route",
+        )
+        times = [inf if time < 0 else time for time in map(float, route.get("exitTimes").split())]
+        left_s = dict(zip(trip.route, times, strict=True))
+        journeys[number] = Journey(trip.due_s, float(vehicle.get("depart")), left_s)
+    return journeys
+
+
+def _check_conservation(journeys: Sequence[Journey], steps: Sequence[ET.Element]) -> None:
+    """Compare the journeys with the totals that SUMO keeps apart from them."""
+    due_s = sorted(each.due_s for each in journeys)
+    inserted_s = sorted(each.inserted_s for each in journeys)
+    finished_s = sorted(max(each.left_s.values()) for each in journeys)
+    for step in steps:
+        now = float(step.get("time"))
+        due, inserted, finished = (bisect(times, now) for times in (due_s, inserted_s, finished_s))
+        expected = {
+            "waiting": due - inserted,
+            "running": inserted - finished,
+            "arrived": finished,
+            "teleports": 0,
+            "collisions": 0,
+        }
+        found = {key: int(step.get(key)) for key in expected}
+        require(found == expected, f"at {now:g} s SUMO counts {found}, not {expected}")
