@@ -55,6 +55,7 @@ def _parse(text: str) -> dict[str, Any]:
         line = lines[number - 1].strip()
         hint = ". Write a path with / in place of \\" if "\\" in line else ""
         hint = ". Use straight quotation marks" if re.search("[“”‘’]", line) else hint
+        hint = ". Retype its no-break space" if "\xa0" in lines[number - 1] else hint
         raise InputError(f"line {number}: not valid TOML: {error}: {line[:80]!r}{hint}") from None
 
 

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from .numbers import decimal_mark, is_blank, readings
 from .options import Options
-from .stamps import TIME_HEADER
 from .table import Sheet, find_column
 from .text import code_page_note
 
@@ -48,7 +47,7 @@ def read_column(sheet: Sheet, name: str, options: Options) -> pd.Series:
     import pandas as pd
 
     cells = sheet.columns[name]
-    others = chain(*(c for n, c in sheet.columns.items() if not TIME_HEADER.search(n)))
+    others = chain(*sheet.columns.values())
     mark = options.decimal or decimal_mark(name, cells, sheet.rows, others, sheet.delimiter)
     values = pd.Series([readings(cell).get(mark, nan) for cell in cells], sheet.rows, float)
     return values.mask((values < 0) | values.index.isin(sheet.overlong)).rename_axis("row")

@@ -24,6 +24,8 @@ def readings(cell: Cell) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
     if isinstance(cell, float):
         return {".": cell, ",": cell}
+    if cell.isdecimal() and len(cell) < 16:  # most cells, so spare them the patterns
+        return dict.fromkeys(".,", float(cell))
     text = cell.lower().replace("−", "-").removesuffix("%").strip().lstrip("'")
     values = {
         mark: float(re.sub(rf"[^\de+\-{mark}]", "", text).replace(",", "."))
@@ -38,8 +40,8 @@ def is_blank(cell: Cell) -> bool:
 
 
 def marks_shown(cells: Iterable[Cell]) -> Counter[str]:
-    """How many cells are a number under one decimal mark alone."""
-    return Counter(next(iter(found)) for found in map(readings, cells) if len(found) == 1)
+    """How many different cells are a number under one decimal mark alone."""
+    return Counter(next(iter(found)) for found in map(readings, set(cells)) if len(found) == 1)
 
 
 def decimal_mark(
@@ -55,7 +57,9 @@ def decimal_mark(
     if not marks and delimiter == ",":
         return "."
     values = readings(cells[at])
-    if not marks and _VEHICLES.search(name):  # nobody counts thousandths of a vehicle
+    # Nobody counts thousandths of a vehicle, and 987 belongs with 1234 rather than with 1.234.
+    longest = max((len(c) for c in cells if isinstance(c, str) and c.isdecimal()), default=0)
+    if not marks and (_VEHICLES.search(name) or longest == 3):
         return max(values, key=lambda mark: abs(values[mark]))
     raise InputError(
         f"row {rows[at]}: {cells[at]!r} in column {name!r} may be {values['.']:g} or "

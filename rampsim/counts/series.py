@@ -112,7 +112,7 @@ def _minutes(frame: pd.DataFrame) -> list[float]:
     if len(frame) == 0 or frame.index.dtype.kind != "M":
         raise InputError("a series needs at least one row, and times as its index")
     steps = frame.index.to_series().diff().iloc[1:]
-    if (uneven := (steps != steps.min()) | (steps <= 0 * MINUTE)).any():
+    if (uneven := steps != steps[steps > 0 * MINUTE].min()).any():
         raise InputError(f"{_place(frame, uneven.idxmax())} does not follow the row before evenly")
     return ((frame.index - frame.index[0]) / MINUTE).tolist()
 

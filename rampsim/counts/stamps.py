@@ -5,9 +5,13 @@ from datetime import datetime, timedelta, timezone
 from functools import lru_cache
 from typing import NamedTuple
 
-from .numbers import Cell
+from .numbers import Cell, readings
 
-TIME_HEADER = re.compile(r"time|zeit|hhmm", re.IGNORECASE)
+TIME_HEADER = re.compile(
+    r"(?:(?:local|start|end)[ _]?)?"
+    r"(?:(?P<date>date|datum)|(?:date\W*_?)?time(?:stamp)?|(?:uhr)?zeit)",
+    re.IGNORECASE,
+)
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _WEEKDAY = re.compile(r"\b(mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(st|nd|rd|th)\b|\b(at|of)\b")
 _DATE = re.compile(
@@ -20,6 +24,7 @@ _CLOCK = re.compile(
     r" ?(?:(?P<half>[ap])\.?m\.?)?"
     r"(?:(?(second)(?!)) ?(?:-|–|to) ?\d\d?:\d\d(?: ?[ap]m)?)?"  # the end of "06:00-06:15"
     r" ?(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<hours>[01]\d):?(?P<minutes>[0-5]\d)?)?"
+    r"(?:[a-z]{2,3}t)?"  # a zone's short name, such as PST, which is not unique
 )
 
 
@@ -27,6 +32,15 @@ class Stamp(NamedTuple):
     date: tuple[str, ...] | None  # three parts, in an order that one cell may not settle
     clock: timedelta | None
     zone: timezone | None = None
+
+
+def spell_out(cell: Cell) -> Cell:
+    """Rewrite a time that only its header tells from a number: 0615, 06.15 or 45335.25."""
+    if isinstance(cell, str):
+        cell = re.sub(r"(^| )(\d\d(?=\d\d$)|\d\d?(?=\.\d\d$))\.?", r"\1\2:", cell)
+    if 30_000 < (days := min(readings(cell).values(), default=0)) < 80_000:  # as spreadsheets count
+        return str(datetime(1899, 12, 30) + timedelta(seconds=round(days * 86_400)))
+    return cell
 
 
 @lru_cache(maxsize=4096)

@@ -16,7 +16,7 @@ from typing import Any
 from ..errors import InputError, suggest
 from .numbers import Cell, readings
 from .options import Options
-from .stamps import parse_stamp
+from .stamps import TIME_HEADER, parse_stamp, spell_out
 from .text import MB, FilePath, decode, read_bytes
 
 MAX_FILE_MB = 100
@@ -84,6 +84,12 @@ def _is_value(cell: Cell) -> bool:
     return bool(readings(cell) or parse_stamp(cell))
 
 
+def _is_aside(cells: list[Cell]) -> bool:
+    """Whether a row is a line of units or a comment."""
+    units = all(_UNIT.fullmatch(str(cell).lower()) for cell in cells)
+    return units or (str(cells[0]).startswith("#") and not any(map(readings, cells)))
+
+
 def _count_values(text: str, delimiter: str) -> int:
     rows = csv.reader(text.split("\n")[:SAMPLE], delimiter=delimiter, skipinitialspace=True)
     return sum(_is_value(_tidy(cell)) for row in rows for cell in row)
@@ -141,14 +147,28 @@ def _cell(value: Any) -> Cell:
     return "" if value is None else _tidy(str(value))
 
 
+def _spell_out_times(rows: list[Row]) -> None:
+    headed: set[int] = set()
+    for index, (_, cells) in enumerate(rows):
+        for column in headed.intersection(range(len(cells))):
+            cells[column] = spell_out(cells[column])
+        if index < SAMPLE:
+            found = {i for i, cell in enumerate(cells) if TIME_HEADER.fullmatch(str(cell))}
+            # Words alone are a header, which overrules a "Date" in a title above it.
+            if found or not (any(map(_is_value, cells)) or _is_aside(cells)):
+                headed = found
+
+
 def _find(rows: list[Row], timed: bool) -> Sheet | None:
     rows = [(number, cells) for number, cells in rows if any(cell != "" for cell in cells)]
+    if timed:
+        _spell_out_times(rows)
     is_key: Callable[[Cell], Any] = parse_stamp if timed else readings
     sample = [cells for _, cells in rows[:SAMPLE] if any(map(readings, cells))]
     keys = Counter(i for cells in sample for i, cell in enumerate(cells) if is_key(cell))
     if not keys:
         return None
-    key = keys.most_common(1)[0][0]  # the column that tells data from everything else
+    key = max(sorted(keys), key=keys.__getitem__)  # the column that tells data from everything else
 
     def at(cells: list[Cell], column: int) -> Cell:
         return cells[column] if column < len(cells) else ""
@@ -156,14 +176,10 @@ def _find(rows: list[Row], timed: bool) -> Sheet | None:
     def is_data(row: Row) -> bool:
         return bool(is_key(at(row[1], key))) and any(map(readings, row[1]))
 
-    def is_aside(cells: list[Cell]) -> bool:
-        units = all(_UNIT.fullmatch(str(cell).lower()) for cell in cells)
-        return units or str(cells[0]).startswith("#")
-
     def likeness_to_header(index: int) -> tuple[int, bool, int, int]:
         cells = rows[index][1]
         filled = [cells[column] for column in used if at(cells, column) != ""]
-        return len(filled), not is_aside(cells), sum(not _is_value(c) for c in filled), index
+        return len(filled), not _is_aside(cells), sum(not _is_value(c) for c in filled), index
 
     # A title may hold a date and a number too, so look for two such rows together.
     runs = (i for i in range(len(rows)) if all(map(is_data, rows[i : i + 2])))
@@ -175,12 +191,11 @@ def _find(rows: list[Row], timed: bool) -> Sheet | None:
     body = [
         row
         for row in islice(rows, top + 1, None)
-        if is_data(row) or not (row[1] == header or is_aside(row[1]))
+        if is_data(row) or not (row[1] == header or _is_aside(row[1]))
     ]
     notes = []
     while not is_data(body[-1]) and not any(
-        parse_stamp(cell) or (i == key and str(cell)[:1].isdigit())
-        for i, cell in enumerate(body[-1][1][: key + 1])
+        parse_stamp(cell) or str(cell)[:1].isdigit() for cell in body[-1][1][: key + 1]
     ):
         number, cells = body.pop()
         if any(map(readings, cells)):

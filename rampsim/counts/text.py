@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -60,7 +61,10 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
         if known:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(f"line {line} is not valid {known}; save the file as UTF-8") from None
-        text, assumed = data.decode("cp1252", errors="replace"), True
+        text = data.decode("utf-8", errors="replace")
+        # One stray byte should not garble every accent in a file that is UTF-8 otherwise.
+        if assumed := len(re.findall("[^\0-\x7f\ufffd]", text)) < text.count("\ufffd"):
+            text = data.decode("cp1252", errors="replace")
     text = text.replace("\ufeff", "").rstrip("\0\x1a")  # joined files hold several marks
     if "\0" in text:
         raise InputError("is not a text file")

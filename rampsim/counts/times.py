@@ -8,7 +8,6 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from ..errors import InputError
-from .numbers import Cell
 from .options import Options
 from .stamps import TIME_HEADER, Stamp, midnight, parse_stamp
 from .table import SAMPLE, Sheet, find_column
@@ -26,10 +25,7 @@ class Times(NamedTuple):
 
 def read_times(sheet: Sheet, options: Options) -> Times:
     def stamps(name: str, stop: int | None = None) -> list[Stamp]:
-        cells = sheet.columns[name][:stop]
-        if TIME_HEADER.search(name):
-            cells = list(map(_with_colon, cells))
-        return [parse_stamp(cell) or _NOTHING for cell in cells]
+        return [parse_stamp(cell) or _NOTHING for cell in sheet.columns[name][:stop]]
 
     samples = {name: stamps(name, SAMPLE) for name in sheet.columns}
     dated = [name for name, found in samples.items() if _mostly([s.date for s in found])]
@@ -43,6 +39,11 @@ def read_times(sheet: Sheet, options: Options) -> Times:
     date = clock if clock in dated else next(iter(dated), None)
     clocks = stamps(clock)
     if date is None:
+        for name, cells in sheet.columns.items():
+            if (header := TIME_HEADER.fullmatch(name)) and header["date"] and name != clock:
+                at = samples[name].index(_NOTHING) if _NOTHING in samples[name] else 0
+                cause = f'{cells[at]!r} in column {name!r} is not a date such as "2024-02-03"'
+                raise InputError(f"row {sheet.rows[at]}: {cause}")
         return Times(_times_of_day([stamp.clock for stamp in clocks]), [clock], None)
     dates = clocks if date == clock else stamps(date)
     values = _dated(dates, clocks, sheet, date, options.dayfirst, alone=date == clock)
@@ -54,12 +55,6 @@ def read_times(sheet: Sheet, options: Options) -> Times:
 
 def _mostly(found: list[object]) -> bool:
     return 2 * found.count(None) <= len(found)
-
-
-def _with_colon(cell: Cell) -> Cell:
-    """A time of day written 0615 or 06.15, which only its header tells from a number."""
-    text = f"{cell:04.0f}" if isinstance(cell, float) and cell.is_integer() else str(cell)
-    return re.sub(r"(^| )(\d\d(?=\d\d$)|\d\d?(?=\.\d\d$))\.?", r"\1\2:", text)
 
 
 def _dated(
