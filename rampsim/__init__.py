@@ -1,29 +1,50 @@
-"""Macroscopic highway traffic with FIFO, non-FIFO and FIFOQ off-ramps."""
+"""Macroscopic highway traffic with FIFO, non-FIFO and FIFOQ off-ramps.
 
-from .counts import read_counts
+`rampsim.plots`, `rampsim.explorers` and `rampsim.proofs` load heavy libraries, and are imported
+only on request.
+"""
+
+from .calibration import Fit, fit_diagram
+from .comparison import Comparison, compare
+from .counts import read_counts, read_table
 from .coupling import MODELS
+from .detectors import Replay, Site, replay
 from .errors import InputError
+from .output import save
 from .paper import paper_example
-from .result import Result
+from .result import OffRampResult, Result, RoadResult
 from .scenario import Event, Link, OffRamp, OnRamp, Road, Scenario
 from .scenario_file import example, load
 from .simulation import simulate
+from .sweeps import sweep
 from .version import __version__
 
 __all__ = [
     "MODELS",
+    "Comparison",
     "Event",
+    "Fit",
     "InputError",
     "Link",
     "OffRamp",
+    "OffRampResult",
     "OnRamp",
+    "Replay",
     "Result",
     "Road",
+    "RoadResult",
     "Scenario",
+    "Site",
     "__version__",
+    "compare",
     "example",
+    "fit_diagram",
     "load",
     "paper_example",
     "read_counts",
+    "read_table",
+    "replay",
+    "save",
     "simulate",
+    "sweep",
 ]

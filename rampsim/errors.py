@@ -1,6 +1,7 @@
 """The one error that bad input raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -11,6 +12,17 @@ class InputError(ValueError):
         super().__init__(f"{key}: {cause}" if key else cause)
         self.cause = cause
         self.key = key
+
+
+@contextmanager
+def naming(place: object) -> Iterator[None]:
+    """Put a file or key in front of any `InputError` raised inside, unless it is there already."""
+    try:
+        yield
+    except InputError as error:
+        if error.key == str(place):
+            raise
+        raise InputError(str(error), str(place)) from None
 
 
 def suggest(name: object, known: Iterable[str]) -> str:

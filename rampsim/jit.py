@@ -33,6 +33,6 @@ def compiled(function: Callable[..., Any]) -> Any:
     digest = sha256(b"".join(Path(source).read_bytes() for source in sources))
     function.__qualname__ += "_" + digest.hexdigest()[:12]
     try:
-        return njit(cache=True, **_OPTIONS)(function)
+        return njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # nowhere to write the cache
-        return njit(**_OPTIONS)(function)
+        return njit(nogil=True, **_OPTIONS)(function)

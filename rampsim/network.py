@@ -27,7 +27,9 @@ OFFRAMP = _record("upstream through ramp model", " ".join([*Lanes._fields, "exit
 ONRAMP = _record("upstream ramp downstream", "ramp_priority")
 LINK = _record("upstream downstream")
 # on_road follows from the flows, to give vehicle-hours with no sum over cells.
-ROAD_COUNTS = _record("", "entered left waiting on_road road_hours waiting_hours removed removed_km")
+ROAD_COUNTS = _record(
+    "", "entered left waiting on_road road_hours waiting_hours removed removed_km"
+)
 OFFRAMP_COUNTS = _record(
     "", "through_queue exit_queue max_through_queue max_exit_queue exit_bound queue_hours"
 )

@@ -207,7 +207,7 @@ class Result:
                 if (peak := totals[f"max_{side}_queue"]) > room * (1 + 1e-9):
                     warnings.append(
                         f"The {side} queue at off-ramp {name!r} reached {peak:,.0f} vehicles, "
-                        f"more than the {room:,.0f} that road {upstream!r} upstream could hold."
+                        f"more than the {room:,.0f} that its in-road {upstream!r} could hold."
                     )
         warnings += [
             f"The event at minute {event.at_min:g} is after the end, and did not happen."

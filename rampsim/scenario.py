@@ -13,7 +13,7 @@ from pydantic import AfterValidator, Field, model_validator
 from . import diagram as diagrams
 from . import values as kind
 from .coupling import MODELS, Lanes
-from .errors import InputError, suggest
+from .errors import InputError, naming, suggest
 from .values import Table, pairs
 
 _DIAGRAM_KEYS = {
@@ -74,10 +74,8 @@ class Road(Table):
                 raise InputError(f"is required for a {self.diagram} diagram", key)
             if key not in used and getattr(self, key) != Road.model_fields[key].default:
                 raise InputError(f"does not apply when diagram is {self.diagram!r}", key)
-        try:
+        with naming(used[-1]):
             self._diagram_over(1)  # so that a message quotes the numbers as they were given
-        except InputError as error:
-            raise InputError(error.cause, used[-1]) from None
         return self
 
     @model_validator(mode="after")

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from .counts.resolve import resolve
-from .counts.text import FilePath, code_page_note, decode, naming, read_bytes
-from .errors import InputError, suggest
+from .counts.text import FilePath, code_page_note, decode, read_bytes
+from .errors import InputError, naming, suggest
 from .scenario import Scenario
 
 EXAMPLES = Path(__file__).with_name("examples")

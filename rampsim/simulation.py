@@ -5,11 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from math import ceil
+from typing import Any
 
 import numpy as np
 
 from .coupling import RULES, Rule
-from .errors import InputError
+from .errors import InputError, naming
 from .godunov import advance
 from .network import Network, State, initial_state, input_changes, lay_out
 from .progress import progress_bar
@@ -58,12 +59,10 @@ def simulate(
 
 
 def _override(scenario: Scenario, model: str | None, **keys: float | None) -> Scenario:
-    changes: dict[str, object] = {key: value for key, value in keys.items() if value is not None}
+    changes: dict[str, Any] = {key: value for key, value in keys.items() if value is not None}
     if model is not None:
-        try:
+        with naming("model"):
             check_model(model)
-        except InputError as error:
-            raise InputError(error.cause, "model") from None
         changes["offramps"] = {
             name: node.model_copy(update={"model": model})
             for name, node in scenario.offramps.items()

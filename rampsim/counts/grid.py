@@ -8,11 +8,11 @@ from datetime import datetime, time, timedelta
 from math import ceil
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
+from ..errors import InputError, naming
 from .columns import check_values, choose_columns, read_column
 from .options import Options
 from .table import read_sheet
-from .text import FilePath, naming, some
+from .text import FilePath, some
 from .times import DAY, NO_DATE, read_times
 
 if TYPE_CHECKING:

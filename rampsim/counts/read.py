@@ -6,11 +6,12 @@ import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, Literal
 
+from ..errors import naming
 from .columns import check_values, choose_columns, read_column
 from .grid import CountFile
 from .options import Options
 from .table import read_sheet
-from .text import FilePath, naming, some
+from .text import FilePath, some
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -5,14 +5,13 @@ from datetime import date, datetime, time
 from pathlib import Path
 from typing import Any, Literal
 
-from ..errors import InputError
+from ..errors import InputError, naming
 from ..scenario import Road, Scenario
 from .grid import MINUTE, CountFile, show
 from .options import Options
 from .series import flow_series, plain_series, ratio_series
 from .stamps import midnight, parse_stamp
 from .table import find_column
-from .text import naming
 from .times import NO_DATE
 
 

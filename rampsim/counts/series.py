@@ -7,10 +7,10 @@ import warnings
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from ..errors import InputError, suggest
+from ..errors import InputError, naming, suggest
 from .grid import FILL, MINUTE, show
 from .table import find_column
-from .text import naming, some
+from .text import some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,9 +41,7 @@ def flow_series(
     with naming(_file(frame)):
         name = find_column(frame, column)
         interval = series[1][0] if len(series) > 1 else frame.attrs.get("interval_min")
-        stated = 60 if _PER_HOUR.search(name) else None
-        if match := _PER_MINUTES.search(name):
-            stated = int(match[1] or 1)
+        stated = _stated_minutes(name)
         if unit is not None and unit not in FLOW_UNITS:
             raise InputError(f"unknown unit {unit!r} for a flow. {suggest(unit, FLOW_UNITS)}")
         minutes = {"veh/h": 60, "veh/interval": interval, None: stated}[unit]
@@ -84,6 +82,8 @@ def ratio_series(
         raise InputError(f'must be "cap" or "previous", not {excess!r}', "excess")
     with naming(_file(frame)):
         ramp, main, minutes = _counts(frame, column), _counts(frame, of), _minutes(frame)
+        if len({_stated_minutes(ramp.name), _stated_minutes(main.name)} - {None}) > 1:
+            raise InputError(f"columns {ramp.name!r} and {main.name!r} state different units")
         above = ramp > main
         if above.any() and not excess:
             at = above.idxmax()
@@ -106,6 +106,13 @@ def plain_series(frame: pd.DataFrame, column: str) -> list[tuple[float, float]]:
     """A checked column as (minute, value) pairs, in the file's unit."""
     with naming(_file(frame)):
         return list(zip(_minutes(frame), _counts(frame, column).tolist(), strict=True))
+
+
+def _stated_minutes(header: str) -> int | None:
+    """The time over which a column counts, if its header says."""
+    if match := _PER_MINUTES.search(header):
+        return int(match[1] or 1)
+    return 60 if _PER_HOUR.search(header) else None
 
 
 def _minutes(frame: pd.DataFrame) -> list[float]:

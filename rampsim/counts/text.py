@@ -3,8 +3,7 @@
 import codecs
 import os
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError, suggest
@@ -16,15 +15,6 @@ _MARKS = {  # UTF-32 first, because one of its marks starts with UTF-16's
     "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE),
     "utf-8": (codecs.BOM_UTF8,),
 }
-
-
-@contextmanager
-def naming(place: object) -> Iterator[None]:
-    """Put a file or key in front of any `InputError` raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(str(error), str(place)) from None
 
 
 def read_bytes(path: FilePath, limit_mb: int) -> bytes:

@@ -1,0 +1,176 @@
+"""The `rampsim` command."""
+
+import io
+import json
+import os
+import sys
+import tomllib
+import warnings
+from argparse import ArgumentParser, Namespace
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from . import folder, reports
+from .calibration import KMH_PER_UNIT, SHAPES
+from .comparison import compare
+from .counts import read_counts
+from .coupling import MODELS
+from .detectors import Site, replay
+from .errors import InputError, naming
+from .output import save
+from .paper import PUBLISHED_MODELS, SNAPSHOTS_MIN, paper_example
+from .scenario_file import EXAMPLES, load
+from .simulation import simulate
+from .version import __version__
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command. The exit status is 0, or 2 for bad input, or 130 after Ctrl-C."""
+    options = parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console
+    try:
+        if getattr(options, "out", None):
+            folder.check(options.out)
+        options.command(options)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"rampsim: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("rampsim: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:  # as under `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def parser() -> ArgumentParser:
+    top = ArgumentParser(prog="rampsim", description="Simulate highways with off-ramps.")
+    top.add_argument("--version", action="version", version=f"rampsim {__version__}")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    def command(action: Any, description: str, file: str | None = None) -> Any:
+        name = action.__name__.strip("_")
+        sub = commands.add_parser(
+            name, help=description, description=description, allow_abbrev=False
+        )
+        sub.set_defaults(command=action)
+        if file:
+            sub.add_argument("file", metavar="FILE", help=file)
+        if action is not _example:
+            sub.add_argument("--out", metavar="DIR", help="write tables and figures here")
+        return sub.add_argument
+
+    command(_paper, "Print the paper's table beside the computed one.")
+    add = command(_run, "Run one scenario.", "a scenario file")
+    add("--model", choices=MODELS, help="the model at every off-ramp")
+    add("--dx-km", type=float, metavar="X", help="the cell size")
+    add("--json", action="store_true", help="print only the summary, as JSON")
+    add = command(_compare, "Run every model on one scenario.", "a scenario file")
+    add("--dx-km", type=float, metavar="X", help="the cell size")
+    add = command(_example, "Print a scenario file that comes with rampsim.")
+    add("name", choices=sorted(path.stem for path in EXAMPLES.glob("*.toml")))
+
+    add = command(_replay, "Fit a diagram to a site's counts, and replay them.", "a count file")
+    for place in ("upstream", "downstream"):
+        add(f"--{place}", nargs=2, required=True, metavar=("FLOW", "SPEED"), help="two columns")
+        add(f"--{place}-km", type=float, required=True, metavar="X", help="from the ramp")
+    add("--ramp", required=True, metavar="FLOW", help="the column of ramp counts")
+    add("--ramp-speed", metavar="SPEED", help="a column; without it the ramp is free")
+    add("--ramp-km", type=float, metavar="X", help="from the highway to its detector (0.3)")
+    add("--lanes", type=int, required=True, metavar="N", help="the highway's lanes")
+    add("--ramp-lanes", type=int, metavar="N", help="the ramp's lanes (1)")
+    add("--flow-unit", choices=("veh/h", "veh/interval"), help="unless the headers state it")
+    add("--speed-unit", choices=KMH_PER_UNIT, help="of the file's speeds (km/h)")
+    add("--slow-kmh", type=float, metavar="X", help="an interval is slow below this (64)")
+    add("--excess", choices=("cap", "previous"), help="for a ramp count above the mainline's")
+    add("--diagram", choices=SHAPES, default=SHAPES[0], help="the shape to fit (triangular)")
+    for name, use in (("--fit", "fit to"), ("--on", "replay")):
+        add(name, nargs=2, metavar=("FIRST", "LAST"), help=f"the days or times to {use} (all)")
+    add("--read", action="append", default=[], metavar="KEY=VALUE", help="an option of read_counts")
+    return top
+
+
+def _paper(options: Namespace) -> None:
+    runs = compare(paper_example(), PUBLISHED_MODELS)
+    if options.out:
+        from .plots import snapshots
+
+        figures = {f"snapshots-{m}.png": snapshots(run, SNAPSHOTS_MIN) for m, run in runs.items()}
+        save(runs, options.out, figures)
+    print(reports.paper(runs))
+
+
+def _run(options: Namespace) -> None:
+    scenario = load(options.file)
+    with naming(options.file):
+        result = simulate(scenario, options.model, options.dx_km)
+    if options.out:
+        save(result, options.out)
+    print(json.dumps(result.summary(), indent=2) if options.json else reports.run(result.summary()))
+
+
+def _compare(options: Namespace) -> None:
+    scenario = load(options.file)
+    with naming(options.file):
+        runs = compare(scenario, dx_km=options.dx_km)
+    if options.out:
+        save(runs, options.out)
+    print(reports.comparison(runs), *reports.warnings(runs), sep="\n\n")
+
+
+def _example(options: Namespace) -> None:
+    print(Path(EXAMPLES, f"{options.name}.toml").read_text(encoding="utf-8"), end="")
+
+
+def _replay(options: Namespace) -> None:
+    given = vars(options) | {"ramp_flow": options.ramp}
+    for place in ("upstream", "downstream"):
+        given[f"{place}_flow"], given[f"{place}_speed"] = given[place]
+    site = Site(**{key: given[key] for key in Site.model_fields if given[key] is not None})
+    columns = [*options.upstream, options.ramp, options.ramp_speed, *options.downstream]
+    reading = dict(map(_key_and_value, options.read)) | {"columns": list(filter(None, columns))}
+    with warnings.catch_warnings(action="ignore", category=UserWarning), naming(options.file):
+        counts = read_counts(options.file, **reading)  # its notes are printed with the results
+        fit = site.fit(_period(counts, options.fit, "--fit"), options.diagram)
+        found = replay(_period(counts, options.on, "--on"), site, fit)
+    if options.out:
+        from . import plots
+
+        speeds = found.speed.assign(measured=found.measured["upstream_speed"]).rename_axis("time")
+        extras = {
+            "replay.csv": found.table().reset_index(),
+            "speeds.csv": speeds.reset_index().melt("time", None, "source", "speed_kmh"),
+            "fit.png": plots.fitted_diagram(fit),
+            "replay.png": plots.replayed_speed(found),
+        }
+        save(found.results, options.out, extras)
+    print(reports.replay(fit, found), *reports.warnings(found.results), sep="\n\n")
+
+
+def _key_and_value(option: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in option.partition("="))
+    if not equals or key == "path":
+        raise InputError(
+            f"takes an option as KEY=VALUE, such as fill=zero, not {option!r}", "--read"
+        )
+    try:
+        return key, tomllib.loads(f"value = {value}")["value"]
+    except tomllib.TOMLDecodeError:
+        return key, value
+
+
+def _period(counts: Any, ends: list[str] | None, flag: str) -> Any:
+    first, last = ends or (None, None)
+    if ends and not all(end[:4].isdigit() for end in ends):  # 03/02 could be either month
+        raise InputError("write the year first, as in 2024-02-03", flag)
+    try:
+        rows = counts.loc[first:last]
+    except (KeyError, TypeError, ValueError):
+        raise InputError(f"cannot read {first!r} and {last!r} as days or times", flag) from None
+    if rows.empty:
+        cause = f"selects no row; the file runs from {counts.index[0]} to {counts.index[-1]}"
+        raise InputError(cause, flag)
+    return rows

@@ -1,0 +1,78 @@
+"""The three published rules at one junction whose queues are empty."""
+
+from functools import cache
+from math import isclose
+
+from .. import palette
+from ..coupling import RULES, queue_growth
+from ..paper import PUBLISHED_MODELS
+from . import svg
+from .explorer import Explorer, Slider
+
+ROWS = ("Γ₁ in", "Γ₂ through", "Γ₃ exit")
+CONSTRAINTS = ("demand", "highway", "ramp")
+
+
+def junction() -> Explorer:
+    """Demand, supplies and exit ratio, against each model's flows and queue growth."""
+    return Explorer(
+        "the junction",
+        _draw,
+        d=Slider("Demand d (veh/h)", range(0, 8001, 1000), 6000),
+        s2=Slider("Highway supply s₂ (veh/h)", range(0, 8001, 1000), 8000),
+        s3=Slider("Ramp supply s₃ (veh/h)", range(0, 2001, 500), 500),
+        alpha3=Slider("Exit ratio α₃ (%)", (0, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1), 1 / 6, "{:.1%}"),
+    )
+
+
+def _draw(d: float, s2: float, s3: float, alpha3: float) -> list[str]:
+    offers, parts = (d, s2, s3), []
+    for model in PUBLISHED_MODELS:
+        flows = RULES[model](d, s2, s3, alpha3)
+        parts.append(_heading(model))
+        for row in range(3):
+            parts += [_offer(row, offers[row]), _flow(row, flows[row], model)]
+        wanted = (1, 1 - alpha3, alpha3)
+        binding = [
+            name
+            for name, flow, offer, share in zip(CONSTRAINTS, flows, offers, wanted, strict=True)
+            if share > 0 and isclose(flow, offer, abs_tol=1e-9)
+        ]
+        parts.append(svg.text(4, 156, f"Binding: {', '.join(binding)}", "start"))
+        parts.append(svg.text(4, 175, _outcome(model, *queue_growth(flows, alpha3)), "start"))
+        parts.append(svg.END)
+    return [*parts, svg.note("Bars are flows in veh/h. Outlines are the demand and the supplies.")]
+
+
+def _outcome(model: str, through: float, exiting: float) -> str:
+    excess = max(through, exiting)
+    if excess < 1e-6:
+        return "No queue, no re-routing"
+    if model == "nonfifo":
+        return f"Re-routes {svg.number(excess)} veh/h"
+    return f"{'Exit' if exiting > through else 'Through'} queue: +{svg.number(excess)} veh/h"
+
+
+@cache
+def _heading(model: str) -> str:
+    name = palette.label(model)
+    return (
+        svg.begin(f"The three flows under {name}", 184, 210)
+        + svg.text(4, 14, name, "start", font_weight="bold", font_size=14)
+        + "".join(svg.text(4, 36 + 38 * row, words, "start") for row, words in enumerate(ROWS))
+    )
+
+
+def _bar(row: int, value: float, **attributes: object) -> str:
+    return svg.tag("rect", x=4, y=41 + 38 * row, width=value / 40, height=14, **attributes)
+
+
+@cache
+def _offer(row: int, offer: float) -> str:
+    return _bar(row, max(offer, 20), fill="none", stroke=palette.INK)  # zero shows as a line
+
+
+@cache
+def _flow(row: int, flow: float, model: str) -> str:
+    value = svg.text(204, 36 + 38 * row, svg.number(flow), "end", font_weight="bold")
+    return _bar(row, flow, fill=palette.colour(model)) + value

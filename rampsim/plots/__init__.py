@@ -1,0 +1,18 @@
+"""Figures. Each is a Matplotlib figure, which a notebook shows and `savefig` saves."""
+
+from .chains import corridor, speed_maps
+from .measurements import fitted_diagram, replayed_speed
+from .offramp import counts, snapshots
+from .style import figure, legend, line
+
+__all__ = [
+    "corridor",
+    "counts",
+    "figure",
+    "fitted_diagram",
+    "legend",
+    "line",
+    "replayed_speed",
+    "snapshots",
+    "speed_maps",
+]

@@ -1,0 +1,77 @@
+"""The look that every figure shares. Nothing here touches pyplot or its global settings."""
+
+from io import BytesIO
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from PIL import Image
+
+from .. import palette
+
+WIDTH_IN = 7.2
+DPI = 130
+_DASHES = {"fifo": "-", "nonfifo": (0, (5, 2)), "fifoq": "-", "fifoq-lanes": (0, (4, 1, 1, 1))}
+
+
+class BookFigure(Figure):
+    """A figure that shows itself in a notebook."""
+
+    def _repr_png_(self) -> bytes:
+        full, small = BytesIO(), BytesIO()
+        self.savefig(full, format="png", dpi=DPI)
+        # A palette makes stored notebooks about a third of the size.
+        image = Image.open(full).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT)
+        image.save(small, "png", optimize=True)
+        return small.getvalue()
+
+
+def blank(height: float) -> BookFigure:
+    return BookFigure(figsize=(WIDTH_IN, height), dpi=DPI, layout="constrained")
+
+
+def panels(parent: Any, rows: int = 1, columns: int = 1, **options: Any) -> Any:
+    axes = parent.subplots(rows, columns, **options)
+    for panel in np.ravel(axes):
+        tidy(panel)
+    return axes
+
+
+def tidy(axes: Any) -> Any:
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.tick_params(labelsize=9)
+    return axes
+
+
+def figure(rows: int = 1, columns: int = 1, height: float = 3, **options: Any) -> tuple[Any, Any]:
+    """A figure and its axes in the book's style, like `pyplot.subplots`. Height is in inches."""
+    canvas = blank(height)
+    return canvas, panels(canvas, rows, columns, **options)
+
+
+def plain(text: object) -> str:
+    """A user's name as a label: never read as maths, nor hidden from a legend, nor endless."""
+    line = "".join(c if c.isprintable() else " " for c in str(text))
+    line = line if len(line) <= 40 else line[:39] + "…"
+    return (" " if line.startswith("_") else "") + line.replace("$", r"\$")
+
+
+def title(model: str) -> str:
+    return plain(palette.label(model))
+
+
+def line(model: str) -> dict[str, Any]:
+    """The colour, dashes and label of a model's curve, as keywords for `plot`."""
+    dashes = _DASHES.get(model, ":")
+    return {"color": palette.colour(model), "linestyle": dashes, "label": title(model), "lw": 2}
+
+
+def legend(parent: Any, axes: Any) -> None:
+    """One row above a figure that names the curves of `axes`."""
+    handles, labels = axes.get_legend_handles_labels()
+    columns = min(len(labels), 5)
+    parent.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
+
+
+def time_axis(times_min: Any) -> tuple[Any, str]:
+    return (times_min / 60, "time (h)") if times_min[-1] > 240 else (times_min, "time (min)")

@@ -1,0 +1,126 @@
+"""Decide a property of a rule, and set the verdicts out in a table."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Literal
+
+import pandas as pd
+import z3
+
+from .. import palette
+from ..comparison import Models, by_name
+from ..coupling import MODELS, RULES, Rule, fifoq_lanes
+from ..errors import InputError, suggest
+from ..rules import keeps_queues
+from ..scenario import check_model
+from .properties import ABOUT_QUEUES, LANES_PROPERTIES, PROPERTIES, State
+from .symbolic import Path, Undecided, explore, solve, term, truth
+
+# Tried in order, so that a counterexample is easy to read and the same on every machine.
+_FLOWS = (0, 500, 1000, 1500, 2000, 3000, 4000, 5000, 6000, 7000, 8000)
+_ROUND = {
+    "alpha3": (1 / 6, 1 / 4, 1 / 2, 0, 1),
+    "m2": (0, 10),
+    "m3": (0, 10),
+    "capacity": (8000,),
+    "through_share": (3 / 4, 1 / 2),
+    "through_share_when_full": (3 / 4, 1 / 2),
+    "exit_share": (1 / 4,),
+    "exit_storage": (100,),
+    "through_storage": (0, 100),
+    "d": (6000, 8000, *_FLOWS),
+    "s2": _FLOWS[::-1],
+    "s3": _FLOWS,
+    "raised_d": _FLOWS[::-1],
+    "raised_s2": _FLOWS[::-1],
+    "raised_s3": (2000, *_FLOWS),
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What is known of one property of one rule.
+
+    Attributes:
+        status: "proved", "refuted" or "unknown"; or "no queue" where the property is about
+            queues and the rule keeps none.
+        counterexample: If refuted, inputs at which the property fails.
+        reason: If unknown, why.
+    """
+
+    status: Literal["proved", "refuted", "unknown", "no queue"]
+    counterexample: dict[str, Fraction] = field(default_factory=dict)
+    reason: str = ""
+
+    def __str__(self) -> str:
+        values = self.counterexample
+        shown = ", ".join(
+            f"{name}={value if value.denominator < 100 else format(float(value), '.6g')}"
+            for name, value in values.items()
+            if name not in ("m2", "m3") or value
+            if value != values.get(name.removeprefix("raised_")) or not name.startswith("raised_")
+        )
+        return ": ".join(filter(None, (self.status, shown, self.reason)))
+
+
+def prove(model: str | Rule, name: str) -> Verdict:
+    """Decide, for all real inputs, whether a model or a rule of one's own has a property.
+
+    The name is one of `PROPERTIES` or, for `fifoq-lanes`, of `LANES_PROPERTIES`.
+    """
+    rule = model if callable(model) else RULES[check_model(model)]
+    known = PROPERTIES | (LANES_PROPERTIES if rule is fifoq_lanes else {})
+    if name not in known:
+        raise InputError(f"unknown property {name!r}. {suggest(name, known)}")
+    queued = rule is fifoq_lanes or keeps_queues(rule)
+    if known[name] in ABOUT_QUEUES and not queued:
+        return Verdict("no queue")
+
+    def claim(path: Path) -> Any:
+        return z3.And([truth(part) for part in known[name](State.arbitrary(path, rule))])
+
+    failures, paths, doubt = [], 0, ""
+    names: dict[str, Any] = {}
+    try:
+        for path, holds in explore(claim):
+            paths += 1
+            failure = z3.And(path.condition, z3.Not(holds))
+            answer = solve(failure)[0]
+            if answer == z3.sat:
+                failures.append(failure)
+                names |= path.symbols
+            elif answer != z3.unsat:
+                doubt = "Z3 ran out of time"
+    except Undecided as error:
+        doubt = str(error)
+    except TypeError as error:
+        doubt = f"it cannot run on symbols ({error})"
+    if failures:
+        return Verdict("refuted", _counterexample(failures, list(names)))
+    if doubt or not paths:
+        return Verdict("unknown", reason=doubt or "no input meets the assumptions")
+    return Verdict("proved")
+
+
+def _counterexample(failures: list[Any], names: list[str]) -> dict[str, Fraction]:
+    for name in filter(names.__contains__, _ROUND):
+        for value in _ROUND[name]:
+            pinned = [z3.And(failure, z3.Real(name) == term(value)) for failure in failures]
+            if possible := [failure for failure in pinned if solve(failure)[0] == z3.sat]:
+                failures = possible
+                break
+    example = solve(failures[0])[1].model()
+    values = {name: example.eval(z3.Real(name), model_completion=True) for name in names}
+    return {
+        name: (value.approx(20) if z3.is_algebraic_value(value) else value).as_fraction()
+        for name, value in values.items()
+    }
+
+
+def table(models: Models = MODELS) -> pd.DataFrame:
+    """A `Verdict` for each of `PROPERTIES` (rows) and each model or rule (columns)."""
+    columns = {
+        palette.label(label): [prove(model, name) for name in PROPERTIES]
+        for label, model in by_name(models).items()
+    }
+    return pd.DataFrame(columns, index=list(PROPERTIES))
