@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/installed
+
+.PHONY: book test lab notebooks wheel-check sumo bench pins
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+
+test: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env book tests
+
+lab: $(READY)
+	$(BIN)/jupyter lab book/index.ipynb
+
+# Store fresh outputs: in every notebook, or in those named by ONLY=...
+notebooks: $(READY)
+	$(BIN)/python scripts/refresh_notebooks.py $(ONLY)
+
+wheel-check: $(READY)
+	$(BIN)/python scripts/check_install.py
+
+sumo: .venv-sumo/installed
+	.venv-sumo/bin/python scripts/run_sumo.py
+
+bench: .venv-bench/installed
+	.venv-bench/bin/python benchmarks/run.py
+
+# Needs uv.
+pins:
+	uv pip compile pyproject.toml --universal --python-version 3.11 --no-annotate --no-header \
+		--extra book --extra dask --extra proofs --extra test --output-file requirements.txt
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-deps --editable .
+	touch $@
+
+# SUMO and the benchmark's peers are large, so each has an environment of its own.
+.venv-%/installed: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv-$*
+	.venv-$*/bin/pip install --quiet --constraint requirements.txt --editable ".[$*]"
+	touch $@
+
+.PRECIOUS: .venv-%/installed

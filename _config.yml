@@ -1,0 +1,43 @@
+title: Off-ramps without blocking or re-routing
+author: the rampsim developers
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", _build, benchmarks, dist, rampsim, scripts, tests]
+bibtex_bibfiles: [book/references.bib]
+
+execute:
+  # "cache" would keep the old numbers after a change to rampsim.
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  use_multitoc_numbering: false
+
+launch_buttons:
+  binderhub_url: ""
+  colab_url: ""
+
+sphinx:
+  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
+  recursive_update: true
+  config:
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    bibtex_default_style: plain
+    html_css_files: [book.css]
+    html_static_path: [book/_static]
+    html_theme_options:
+      navbar_persistent: []  # the sidebar has a search bar already
+    myst_heading_anchors: 3
+    napoleon_use_ivar: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    # An explorer's output holds a live widget and a player. Show the player, and load no
+    # widget scripts, which would come from the network.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides:
+      - [html, application/vnd.jupyter.widget-view+json, null]

@@ -1,0 +1,37 @@
+"""Execute the book's notebooks, or those named, and store outputs that are the same each time."""
+
+import sys
+from base64 import b64decode
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+BOOK = Path(__file__).resolve().parents[1] / "book"
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    NotebookClient(
+        notebook,
+        resources={"metadata": {"path": path.parent}},
+        record_timing=False,
+        store_widget_state=False,
+        coalesce_streams=True,
+    ).execute()
+    notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
+    for cell in notebook.cells:
+        for output in cell.get("outputs", ()):
+            # A stored widget points at a kernel that is gone, and would hide the still.
+            output.get("data", {}).pop(WIDGET, None)
+            if name := cell.metadata.get("save_as"):  # a figure that the README shows
+                (BOOK / "figures" / name).write_bytes(b64decode(output.data["image/png"]))
+    nbformat.write(notebook, path)
+
+
+if __name__ == "__main__":
+    everything = [*BOOK.glob("*.ipynb"), *BOOK.glob("[!.]*/*.ipynb")]
+    for notebook_path in map(Path, sys.argv[1:] or sorted(everything)):
+        print(notebook_path.name, flush=True)
+        refresh(notebook_path)
