@@ -1,0 +1,98 @@
+"""What needs no peer: start-up, growth with size, memory, Ctrl-C, and a sweep on all cores."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from timing import fastest, seconds
+
+import rampsim
+from rampsim.values import pairs
+
+
+def corridor(copies: int = 1, days: int = 1, output_min: float = 5) -> rampsim.Scenario:
+    """The corridor day, laid end to end and repeated."""
+    day = rampsim.example("corridor-day").model_dump(exclude_defaults=True)
+    keys: dict[str, dict] = {"roads": {}, "offramps": {}, "onramps": {}, "links": {}}
+    for n in range(copies):
+        for name, road in day["roads"].items():
+            repeated = {
+                key: [(1440 * d + at, v) for d in range(days) for at, v in pairs(road[key])]
+                for key in ("inflow", "outflow_limit")
+                if key in road
+            }
+            keys["roads"][f"{n}{name}"] = road | repeated
+        for table in ("offramps", "onramps"):
+            for name, node in day[table].items():
+                renamed = {k: f"{n}{v}" for k, v in node.items() if isinstance(v, str)}
+                keys[table][f"{n}{name}"] = node | renamed
+        if n:
+            del keys["roads"][f"{n}main0"]["inflow"]
+            keys["links"][str(n)] = {"upstream": f"{n - 1}main20", "downstream": f"{n}main0"}
+    return rampsim.Scenario(duration_min=1440 * days, dx_km=0.1, output_min=output_min, **keys)
+
+
+def _python(code: str, **environment: str) -> subprocess.Popen[str]:
+    environment = os.environ | {"PYTHONPATH": os.path.dirname(__file__)} | environment
+    return subprocess.Popen(
+        [sys.executable, "-c", code], env=environment, stdout=subprocess.PIPE, text=True
+    )
+
+
+def _output(code: str, **environment: str) -> str:
+    process = _python(code, **environment)
+    output = process.communicate()[0]
+    if process.returncode:
+        raise SystemExit(f"This failed: {code}")
+    return output
+
+
+def start_up() -> tuple[float, float]:
+    """Seconds for `rampsim paper`, with an empty compile cache and with a warm one."""
+    with TemporaryDirectory() as cache:
+        code = "from rampsim.cli import main; main(['paper'])"
+        times = [seconds(lambda: _output(code, NUMBA_CACHE_DIR=cache)) for _ in range(4)]
+    return times[0], min(times[1:])
+
+
+def growth(*size: float) -> tuple[int, int, int, float, float]:
+    """Cells, steps, frames, seconds, and a fresh process's peak memory in MB (on Linux)."""
+    scenario = corridor(*size)
+    result = rampsim.simulate(scenario)
+    [taken] = fastest(lambda: seconds(lambda: rampsim.simulate(scenario).summary()), rounds=3)
+    status = _output(
+        f"import alone, rampsim; rampsim.simulate(alone.corridor(*{size})).summary(); "
+        "print(open('/proc/self/status').read())"
+    )
+    peak_mb = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+    cells = sum(len(road.x_km) for road in result.roads.values())
+    return cells, result.summary()["steps"], len(result.times_min), taken, peak_mb
+
+
+def interruption() -> float:
+    """Seconds from Ctrl-C until a run of many minutes has stopped."""
+    process = _python(
+        "import alone, rampsim, signal\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "week = alone.corridor(10, 7, 10080)\n"
+        "rampsim.simulate(rampsim.paper_example()); print(flush=True)\n"
+        "try: rampsim.simulate(week, dx_km=0.005)\n"
+        "except KeyboardInterrupt: print(flush=True)"
+    )
+    process.stdout.readline()
+    time.sleep(2)
+    process.send_signal(signal.SIGINT)
+    taken = seconds(process.stdout.readline)
+    process.wait()
+    return taken
+
+
+def sweeping() -> tuple[int, float, float]:
+    """The number of corridor days, and the seconds in one process and on all cores."""
+    day, grid = corridor(), {"offramps.0exit6.exit_ratio": np.linspace(0.05, 0.3, 100)}
+    one, every = (seconds(lambda n=n: rampsim.sweep(day, grid, workers=n)) for n in (1, None))
+    return 100 * len(rampsim.MODELS), one, every
