@@ -6,6 +6,7 @@ the supply. The stepping loop compiles the functions on pieces.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import inf, isfinite
 from typing import Any
@@ -51,7 +52,7 @@ class Diagram:
     critical_density: float
     jam_density: float
 
-    @property
+    @cached_property
     def capacity(self) -> float:
         """The largest flow, in veh/h."""
         return float(self.demand(self.critical_density))

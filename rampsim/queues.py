@@ -20,6 +20,10 @@ def model_flows(
     return fifoq_lanes(d, s2, s3, alpha3, m2, m3, lanes)
 
 
+def keeps_queue(model: int) -> bool:
+    return model in (FIFOQ, FIFOQ_LANES)
+
+
 def significant(growth: float, outflow: float) -> float:
     """Drop round-off, as in alpha * (s / alpha) - s, which would start a second queue."""
     return growth if abs(growth) > 1e-14 * outflow else 0.0
@@ -65,7 +69,7 @@ def step_offramp(
         if cuts == MAX_CUTS:
             # A queue that keeps filling and emptying stands still on average, as under FIFO.
             flows = fifo(d, s2, s3, alpha3)
-        growth2, growth3 = queue_growth(flows, alpha3) if model >= FIFOQ else (0.0, 0.0)
+        growth2, growth3 = queue_growth(flows, alpha3) if keeps_queue(model) else (0.0, 0.0)
         growth2, growth3 = significant(growth2, flows[1]), significant(growth3, flows[2])
         if cuts == 0 and growth2 == 0 and growth3 == 0:  # by far the commonest step
             return flows, queues, queues

@@ -146,7 +146,7 @@ class Result:
         return int(np.abs(self.times_min - minute).argmin())
 
     def summary(self) -> dict[str, Any]:
-        """The totals at the end, as a plain dict. The scenario reference lists its keys."""
+        """The totals at the end, as a plain dict. The page on results lists its keys."""
         roads = {name: self._road_summary(number, name) for number, name in enumerate(self.roads)}
         offramps = {
             name: {key: float(getattr(node, key)[-1]) for key in OFFRAMP_COLUMNS}

@@ -5,6 +5,7 @@ The classes take the keys of a scenario file, under the same names.
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from functools import lru_cache
 from math import inf
 from typing import Annotated, Any, ClassVar, Self
 
@@ -29,6 +30,17 @@ def check_model(name: str) -> str:
     return name
 
 
+@lru_cache  # most of a network's roads share a few diagrams
+def _diagram(
+    lanes: int, speed: float, jam: float, capacity: float | None, points: kind.Pairs | None
+) -> diagrams.Diagram:
+    if points is not None:
+        return diagrams.piecewise([(lanes * density, lanes * flow) for density, flow in points])
+    if capacity is not None:
+        return diagrams.triangular(speed, lanes * capacity, lanes * jam)
+    return diagrams.greenshields(speed, lanes * jam)
+
+
 class Road(Table):
     """One direction of a road, with all of its lanes taken together."""
 
@@ -51,12 +63,8 @@ class Road(Table):
         return self._diagram_over(self.lanes)
 
     def _diagram_over(self, lanes: int) -> diagrams.Diagram:
-        jam = lanes * self.jam_density_per_lane
-        if self.points_per_lane is not None:
-            return diagrams.piecewise([(lanes * k, lanes * q) for k, q in self.points_per_lane])
-        if self.capacity_per_lane is not None:
-            return diagrams.triangular(self.free_speed_kmh, lanes * self.capacity_per_lane, jam)
-        return diagrams.greenshields(self.free_speed_kmh, jam)
+        keys = self.free_speed_kmh, self.jam_density_per_lane, self.capacity_per_lane
+        return _diagram(lanes, *keys, self.points_per_lane)
 
     def check_density(self, density: kind.Series, key: str) -> None:
         jam = self.fundamental_diagram.jam_density

@@ -67,7 +67,7 @@ def _override(scenario: Scenario, model: str | None, **keys: float | None) -> Sc
             name: node.model_copy(update={"model": model})
             for name, node in scenario.offramps.items()
         }
-    return Scenario(**dict(scenario) | changes)
+    return Scenario(**dict(scenario) | changes) if changes else scenario
 
 
 def _run(
@@ -86,10 +86,13 @@ def _run(
     step = partial(loop, *state, *network, own)
     batch = 1 if rule else max(1, _WORK_PER_CALL // schedule.work_per_step)
 
+    # Records copy slowly, field by field, so they are copied as plain numbers.
+    copies = [(to.view(float), part.view(float)) for to, part in zip(frames, state, strict=True)]
+
     def store(frame: int, minutes_ahead: float) -> None:
         # A short step on the copy reaches the frame's time, so frames never disturb the run.
-        for stored, part in zip(frames, state, strict=True):
-            stored[frame].view(float)[:] = part.view(float)
+        for stored, part in copies:
+            stored[frame] = part
         if minutes_ahead > 0:
             loop(*(stored[frame] for stored in frames), *network, own, minutes_ahead / 60, 1)
 

@@ -41,6 +41,11 @@ class Slider:
 class Explorer:
     """Sliders and a picture. Leave it as a cell's last line to show it.
 
+    Args:
+        title: What it shows.
+        draw: Takes each slider's value by name, and returns fragments of HTML and SVG.
+        **sliders: A `Slider` for each argument of `draw`.
+
     Attributes:
         controls: The live widget of each slider, by its argument's name.
         picture: The live widget that holds the drawing.
