@@ -78,7 +78,8 @@ def sweep(
         warn(f"{len(failures)} of {count} cases failed. The first: {failures[0]}", stacklevel=2)
     measured = pd.DataFrame(rows, index=range(count))
     measured["error"] = measured.pop("error").fillna("") if failures else ""
-    return pd.DataFrame(labels).join(measured, rsuffix="_measured")
+    clashes = {key: f"{key}_measured" for key in labels[0]}
+    return pd.DataFrame(labels).join(measured.rename(columns=clashes))
 
 
 def _axis(key: str, values: Iterable[Any]) -> list[Any]:

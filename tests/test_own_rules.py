@@ -1,0 +1,134 @@
+"""A rule written as a plain function: simulated, refused when impossible, and proved."""
+
+import math
+
+import pytest
+
+import rampsim
+from rampsim import InputError, proofs
+from rampsim.coupling import allowed, discharge, fifo, fifoq, nonfifo
+from rampsim.proofs import symbolic
+
+SHORT = rampsim.paper_example(blocked_min=1, duration_min=4)
+
+
+def same_as_nonfifo(d, s2, s3, alpha3, unused_parameter=1):
+    return nonfifo(d, s2, s3, alpha3)
+
+
+def same_as_fifoq(d, s2, s3, alpha3, m2, m3):
+    return fifoq(d, s2, s3, alpha3, m2, m3)
+
+
+def ignores_the_highway(d, s2, s3, alpha3):
+    gamma1 = min(d, allowed(s3, alpha3))
+    return gamma1, (1 - alpha3) * gamma1, alpha3 * gamma1
+
+
+def wrong_at_one_point(d, s2, s3, alpha3):
+    return (d + 1, 0, 0) if d == 1234.5 and s3 == 7 else fifo(d, s2, s3, alpha3)
+
+
+def two_queues(d, s2, s3, alpha3, m2, m3):
+    return d, discharge((1 - alpha3) * d, s2, m2), discharge(alpha3 * d, s3, m3)
+
+
+def overdraws(d, s2, s3, alpha3, m2, m3):
+    return d, s2, s3
+
+
+def serves_only_a_queue(d, s2, s3, alpha3, m2, m3):
+    return d, discharge((1 - alpha3) * d, s2, m2), s3 * (m3 > 0)
+
+
+def shy(d, s2, s3, alpha3):
+    return [0.9 * flow for flow in fifo(d, s2, s3, alpha3)]
+
+
+@pytest.mark.parametrize(
+    ("rule", "model"), [(same_as_nonfifo, "nonfifo"), (same_as_fifoq, "fifoq")]
+)
+def test_a_function_runs_like_the_model_that_it_copies(rule, model):
+    runs = rampsim.compare(SHORT, [rule, model])
+    table = runs.table()
+    assert runs[rule.__name__].model == rule.__name__
+    assert table.loc[rule.__name__].tolist() == pytest.approx(table.loc[model].tolist(), abs=1e-9)
+
+
+def test_a_rule_may_keep_two_queues():
+    both = SHORT.replace({"roads.through.initial_density": 320, "roads.through.outflow_limit": 0})
+    result = rampsim.simulate(both, two_queues)
+    node, frame = result.offramps["exit"], result.frame(1)
+    assert (node.through_queue[frame], node.exit_queue[frame]) == pytest.approx(
+        (6400 / 60, 1280 / 60)
+    )
+
+
+@pytest.mark.parametrize(
+    ("rule", "message"),
+    [
+        (
+            lambda d, s2, s3, a: (d, (1 - a) * d, a * d),
+            "gamma3 = 1280, which exceeds the supply s3",
+        ),
+        (lambda d, s2, s3, a: (s2, s2, 0), "gamma1 = 8000, which exceeds the demand"),
+        (lambda d, s2, s3, a: (0, math.nan, 0), "NaN for gamma2, at d=7680"),
+        (lambda d, s2, s3, a: (-1, -1, 0), "is negative"),
+        (lambda d, s2, s3, a: (d, 0, 0), "gamma1 must equal gamma2 \\+ gamma3"),
+        (lambda d, s2, s3, a: None, "returned None, not"),
+        (lambda d, s2, s3, a: (d / s3, 0, 0), "raised ZeroDivisionError"),
+        (lambda d, s2: (0, 0, 0), "must take \\(d, s2, s3, alpha3\\)"),
+        (overdraws, "out of an empty queue"),
+    ],
+)
+def test_an_impossible_rule_is_refused(rule, message):
+    with pytest.raises(InputError, match=message):
+        rampsim.simulate(SHORT, rule)
+
+
+@pytest.mark.parametrize(
+    ("rule", "name"),
+    [
+        (ignores_the_highway, "within demand and supply"),
+        (fifo, "passes a clogged ramp"),
+        (nonfifo, "no re-routing"),
+        (overdraws, "no re-routing"),
+        (two_queues, "at most one queue"),
+        (serves_only_a_queue, "an emptied queue stays empty"),
+        (shy, "passes at least what FIFO does"),
+        (shy, "agrees in free flow"),
+        (nonfifo, "invariance"),
+    ],
+)
+def test_each_property_refutes_a_broken_rule(rule, name):
+    assert proofs.prove(rule, name).status == "refuted"
+
+
+def test_a_counterexample_really_fails():
+    at = proofs.prove(ignores_the_highway, "within demand and supply").counterexample
+    assert ignores_the_highway(**at)[1] > at["s2"]
+
+
+def test_a_fault_at_a_single_point_is_found():
+    at = proofs.prove(wrong_at_one_point, "within demand and supply").counterexample
+    assert (at["d"], at["s3"]) == (1234.5, 7)
+
+
+def test_fifoq_has_every_property():
+    assert {verdict.status for verdict in proofs.table("fifoq")["FIFOQ"]} == {"proved"}
+
+
+def endless(d, s2, s3, alpha3):
+    while d > 1:
+        d = d - 1
+    return 0, 0, 0
+
+
+@pytest.mark.parametrize("rule", [lambda d, s2, s3, a: (0 * math.sqrt(d), 0, 0), endless])
+def test_what_cannot_be_followed_is_unknown(rule):
+    assert proofs.prove(rule, "within demand and supply").status == "unknown"
+
+
+def test_a_solver_that_gives_up_proves_nothing(monkeypatch):
+    monkeypatch.setattr(symbolic.z3.Solver, "check", lambda _: symbolic.z3.unknown)
+    assert str(proofs.prove("fifo", "no re-routing")) == "unknown: Z3 ran out of time"
