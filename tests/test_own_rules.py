@@ -41,6 +41,21 @@ def serves_only_a_queue(d, s2, s3, alpha3, m2, m3):
     return d, discharge((1 - alpha3) * d, s2, m2), s3 * (m3 > 0)
 
 
+def blocks_once_queued(d, s2, s3, alpha3, m2, m3):
+    return (*fifo(d, s2, s3, alpha3)[:2], s3) if m3 > 0 else fifoq(d, s2, s3, alpha3, m2, m3)
+
+
+def hides_a_root(d, s2, s3, alpha3):
+    try:
+        return math.sqrt(s3), 0, math.sqrt(s3)
+    except Exception:
+        return 0, 0, 0
+
+
+def checks_the_type(d, s2, s3, alpha3):
+    return (d, d, 0) if isinstance(d, float) else (0, 0, 0)
+
+
 def shy(d, s2, s3, alpha3):
     return [0.9 * flow for flow in fifo(d, s2, s3, alpha3)]
 
@@ -53,6 +68,11 @@ def test_a_function_runs_like_the_model_that_it_copies(rule, model):
     table = runs.table()
     assert runs[rule.__name__].model == rule.__name__
     assert table.loc[rule.__name__].tolist() == pytest.approx(table.loc[model].tolist(), abs=1e-9)
+
+
+def test_a_dict_labels_the_rules():
+    table = rampsim.compare(SHORT, {"fifo": same_as_fifoq, "other": "fifo"}).table()
+    assert table["max_exit_queue"].tolist() == pytest.approx([1280 / 60, 0])
 
 
 def test_a_rule_may_keep_two_queues():
@@ -91,6 +111,7 @@ def test_an_impossible_rule_is_refused(rule, message):
     [
         (ignores_the_highway, "within demand and supply"),
         (fifo, "passes a clogged ramp"),
+        (blocks_once_queued, "passes a clogged ramp"),
         (nonfifo, "no re-routing"),
         (overdraws, "no re-routing"),
         (two_queues, "at most one queue"),
@@ -124,7 +145,9 @@ def endless(d, s2, s3, alpha3):
     return 0, 0, 0
 
 
-@pytest.mark.parametrize("rule", [lambda d, s2, s3, a: (0 * math.sqrt(d), 0, 0), endless])
+@pytest.mark.parametrize(
+    "rule", [lambda d, s2, s3, a: (0 * math.sqrt(d), 0, 0), endless, hides_a_root, checks_the_type]
+)
 def test_what_cannot_be_followed_is_unknown(rule):
     assert proofs.prove(rule, "within demand and supply").status == "unknown"
 

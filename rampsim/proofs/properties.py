@@ -73,9 +73,10 @@ def within_demand_and_supply(x: State) -> list[Any]:
 
 
 def passes_a_clogged_ramp(x: State) -> list[Any]:
-    x.assume(x.s3 == 0, x.d > 0, x.s2 > 0, x.alpha3 < 1, x.m2 == 0, x.m3 == 0)
+    x.assume(x.s3 == 0, x.d > 0, x.s2 > 0, x.alpha3 < 1, x.m2 == 0)
     if x.lanes:
-        x.assume(x.lanes.through_share > 0, x.lanes.exit_storage > 0)
+        x.path.proviso = "while the queue has room, if through_share > 0"
+        x.assume(x.lanes.through_share > 0, x.m3 < x.lanes.exit_storage)
     return [x.flows()[1] > 0]
 
 
@@ -92,7 +93,8 @@ def at_most_one_queue(x: State) -> list[Any]:
 
 
 def emptied_queue_stays_empty(x: State) -> list[Any]:
-    if x.lanes:  # a queue that is about to empty is passed at the share of a short one
+    if x.lanes:  # with a falling share, a long queue can shrink where a short one would grow
+        x.path.proviso = "if the passing share is constant"
         x = replace(x, lanes=x.lanes._replace(through_share_when_full=x.lanes.through_share))
     side = 0 if x.m2 > 0 else 1
     x.assume((x.m2, x.m3)[side] > 0)

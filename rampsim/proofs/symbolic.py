@@ -18,11 +18,12 @@ MAX_PATHS = 20_000
 _NLSAT = z3.Tactic("qfnra-nlsat")  # decides polynomial inequalities over the reals
 
 
-class Undecided(Exception):
+# These two are no Exceptions, so that a rule's own `except Exception` cannot swallow them.
+class Undecided(BaseException):
     """The function does something that cannot be followed on symbols."""
 
 
-class _Excluded(Exception):
+class _Excluded(BaseException):
     """This path breaks an assumption."""
 
 
@@ -40,6 +41,7 @@ class Path:
     def __init__(self, script: list[bool], later: list[list[bool]]) -> None:
         self.condition = z3.BoolVal(True)
         self.symbols: dict[str, Symbol] = {}
+        self.proviso = ""
         self._script, self._later = script, later
         self._taken: list[bool] = []
 
@@ -155,6 +157,9 @@ class Symbol:
 
     def __bool__(self) -> bool:
         return bool(self != 0)
+
+    def __float__(self) -> float:
+        raise Undecided("it calls a function that needs an ordinary number")
 
     def __neg__(self) -> "Symbol":
         return 0 - self

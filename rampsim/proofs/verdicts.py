@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import product
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 import z3
 
@@ -14,7 +16,7 @@ from ..errors import InputError, suggest
 from ..rules import keeps_queues
 from ..scenario import check_model
 from .properties import ABOUT_QUEUES, LANES_PROPERTIES, PROPERTIES, State
-from .symbolic import Path, Undecided, explore, solve, term, truth
+from .symbolic import Path, Symbol, Undecided, explore, solve, term, truth
 
 # Tried in order, so that a counterexample is easy to read and the same on every machine.
 _FLOWS = (0, 500, 1000, 1500, 2000, 3000, 4000, 5000, 6000, 7000, 8000)
@@ -45,7 +47,7 @@ class Verdict:
         status: "proved", "refuted" or "unknown"; or "no queue" where the property is about
             queues and the rule keeps none.
         counterexample: If refuted, inputs at which the property fails.
-        reason: If unknown, why.
+        reason: If unknown, why. If proved, any condition that the proof assumes.
     """
 
     status: Literal["proved", "refuted", "unknown", "no queue"]
@@ -79,11 +81,13 @@ def prove(model: str | Rule, name: str) -> Verdict:
     def claim(path: Path) -> Any:
         return z3.And([truth(part) for part in known[name](State.arbitrary(path, rule))])
 
-    failures, paths, doubt = [], 0, ""
+    failures, paths, doubt, proviso = [], 0, "", ""
     names: dict[str, Any] = {}
     try:
+        if rule not in RULES.values():
+            _check_that_symbols_act_as_numbers(rule, queued)
         for path, holds in explore(claim):
-            paths += 1
+            paths, proviso = paths + 1, path.proviso
             failure = z3.And(path.condition, z3.Not(holds))
             answer = solve(failure)[0]
             if answer == z3.sat:
@@ -99,7 +103,22 @@ def prove(model: str | Rule, name: str) -> Verdict:
         return Verdict("refuted", _counterexample(failures, list(names)))
     if doubt or not paths:
         return Verdict("unknown", reason=doubt or "no input meets the assumptions")
-    return Verdict("proved")
+    return Verdict("proved", reason=proviso)
+
+
+def _check_that_symbols_act_as_numbers(rule: Rule, queued: bool) -> None:
+    """A rule that tests types or keeps state could take other branches in a proof than in a run."""
+    queues = [(0, 0), (3.7, 0), (0, 3.7)] if queued else [()]
+    for *offers, held in product([6131], [0, 2903, 7919], [0, 433, 1999], [0.171], queues):
+        numbers = [float(number) for number in (*offers, *held)]
+
+        def on_symbols(path: Path, numbers: list[float] = numbers) -> list[float]:
+            flows = rule(*(Symbol(term(number), path) for number in numbers))
+            return [float(z3.simplify(term(flow)).as_fraction()) for flow in flows]
+
+        for _, flows in explore(on_symbols):
+            if flows and not np.allclose(flows, rule(*numbers)):
+                raise Undecided("it gives other flows on symbols than on numbers")
 
 
 def _counterexample(failures: list[Any], names: list[str]) -> dict[str, Fraction]:
@@ -117,10 +136,20 @@ def _counterexample(failures: list[Any], names: list[str]) -> dict[str, Fraction
     }
 
 
+class _WholeCells(pd.DataFrame):
+    """A table that does not cut a counterexample short."""
+
+    def _repr_html_(self) -> str:
+        return str(self.to_html()).replace("<td>refuted", "<td><strong>refuted</strong>")
+
+    def __repr__(self) -> str:
+        return str(self.to_string())
+
+
 def table(models: Models = MODELS) -> pd.DataFrame:
     """A `Verdict` for each of `PROPERTIES` (rows) and each model or rule (columns)."""
     columns = {
         palette.label(label): [prove(model, name) for name in PROPERTIES]
         for label, model in by_name(models).items()
     }
-    return pd.DataFrame(columns, index=list(PROPERTIES))
+    return _WholeCells(columns, index=list(PROPERTIES))
