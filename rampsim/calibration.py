@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from typing import Any
+from warnings import warn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ CONGESTED_BELOW = 0.6  # of the top speed, which is the samples' 90th percentile
 FEWEST_CONGESTED = 20
 BINS_TO_CONGESTION = 12  # bins of density between 0 and the median congested sample
 LEAST_DROP = 0.05  # of capacity, within the samples' range; else the jam density is a guess
+USUAL_CAPACITY = (600, 3000)  # veh/h a lane
 SHAPES = ("triangular", "greenshields")
 
 
@@ -29,6 +31,7 @@ class Fit:
         flow: The samples' flows, in veh/h a lane.
         congested: How many samples were slower than 60% of the top speed.
         skipped: How many samples were blank, or had no flow or no speed.
+        notes: Doubts about the fit. Each is also a warning.
     """
 
     road_keys: dict[str, Any]
@@ -36,6 +39,7 @@ class Fit:
     flow: Array = field(repr=False)
     congested: int
     skipped: int
+    notes: list[str] = field(default_factory=list)
 
     @property
     def diagram(self) -> Diagram:
@@ -96,6 +100,12 @@ def fit_diagram(
     deepest = medians[0, -1]
     if fit.diagram.supply(deepest) > (1 - LEAST_DROP) * fit.diagram.capacity:
         raise _too_little(f"up to {deepest:.0f} veh/km a lane, flow does not fall from its peak")
+    if not USUAL_CAPACITY[0] <= fit.diagram.capacity <= USUAL_CAPACITY[1]:
+        fit.notes.append(
+            f"The fitted capacity, {fit.diagram.capacity:,.0f} veh/h, is unlike that of a lane. "
+            "Check lanes, and the unit of the flows."
+        )
+        warn(fit.notes[0], stacklevel=2)
     return fit
 
 
@@ -112,7 +122,7 @@ def _samples(values: ArrayLike, key: str) -> Array:
 def _too_little(evidence: str) -> InputError:
     return InputError(
         f"the samples hold too little congestion to fit a diagram: {evidence}. "
-        "Add days with jams, or give the diagram yourself"
+        "Add days with jams, or give the diagram yourself (to rampsim replay, as --triangle)"
     )
 
 

@@ -7,18 +7,18 @@ import sys
 import tomllib
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from . import folder, reports
 from .calibration import KMH_PER_UNIT, SHAPES
-from .comparison import compare
+from .comparison import Results, compare
 from .counts import read_counts
 from .coupling import MODELS
 from .detectors import Site, replay
 from .errors import InputError, naming
-from .output import save
+from .output import ALWAYS_WRITTEN, save_with
 from .paper import PUBLISHED_MODELS, SNAPSHOTS_MIN, paper_example
 from .scenario_file import EXAMPLES, load
 from .simulation import simulate
@@ -31,8 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console
     try:
-        if getattr(options, "out", None):
-            folder.check(options.out)
+        if getattr(options, "out", None) is not None:
+            folder.check(options.out, ALWAYS_WRITTEN)
         options.command(options)
         sys.stdout.flush()
     except InputError as error:
@@ -83,42 +83,59 @@ def parser() -> ArgumentParser:
     add("--lanes", type=int, required=True, metavar="N", help="the highway's lanes")
     add("--ramp-lanes", type=int, metavar="N", help="the ramp's lanes (1)")
     add("--flow-unit", choices=("veh/h", "veh/interval"), help="unless the headers state it")
-    add("--speed-unit", choices=KMH_PER_UNIT, help="of the file's speeds (km/h)")
+    add("--speed-unit", choices=KMH_PER_UNIT, help="unless the headers state it (km/h)")
     add("--slow-kmh", type=float, metavar="X", help="an interval is slow below this (64)")
     add("--excess", choices=("cap", "previous"), help="for a ramp count above the mainline's")
     add("--diagram", choices=SHAPES, default=SHAPES[0], help="the shape to fit (triangular)")
+    add(
+        "--triangle",
+        nargs=3,
+        type=float,
+        metavar=("KMH", "CAPACITY", "JAM"),
+        help="a lane's diagram, in place of a fit",
+    )
     for name, use in (("--fit", "fit to"), ("--on", "replay")):
         add(name, nargs=2, metavar=("FIRST", "LAST"), help=f"the days or times to {use} (all)")
     add("--read", action="append", default=[], metavar="KEY=VALUE", help="an option of read_counts")
     return top
 
 
+def _deliver(
+    options: Namespace, report: str, results: Results, extras: Callable[[], dict[str, Any]] = dict
+) -> None:
+    try:
+        if options.out:
+            save_with(results, options.out, extras())
+    finally:  # a folder that cannot be written must not cost the numbers too
+        print(report)
+
+
 def _paper(options: Namespace) -> None:
     runs = compare(paper_example(), PUBLISHED_MODELS)
-    if options.out:
+
+    def figures() -> dict[str, Any]:
         from .plots import snapshots
 
-        figures = {f"snapshots-{m}.png": snapshots(run, SNAPSHOTS_MIN) for m, run in runs.items()}
-        save(runs, options.out, figures)
-    print(reports.paper(runs))
+        return {f"snapshots-{m}.png": snapshots(run, SNAPSHOTS_MIN) for m, run in runs.items()}
+
+    _deliver(options, reports.paper(runs), runs, figures)
 
 
 def _run(options: Namespace) -> None:
     scenario = load(options.file)
     with naming(options.file):
         result = simulate(scenario, options.model, options.dx_km)
-    if options.out:
-        save(result, options.out)
-    print(json.dumps(result.summary(), indent=2) if options.json else reports.run(result.summary()))
+    summary = result.summary()
+    _deliver(
+        options, json.dumps(summary, indent=2) if options.json else reports.run(summary), result
+    )
 
 
 def _compare(options: Namespace) -> None:
     scenario = load(options.file)
     with naming(options.file):
         runs = compare(scenario, dx_km=options.dx_km)
-    if options.out:
-        save(runs, options.out)
-    print(reports.comparison(runs), *reports.warnings(runs), sep="\n\n")
+    _deliver(options, reports.comparison(runs), runs)
 
 
 def _example(options: Namespace) -> None:
@@ -134,20 +151,24 @@ def _replay(options: Namespace) -> None:
     reading = dict(map(_key_and_value, options.read)) | {"columns": list(filter(None, columns))}
     with warnings.catch_warnings(action="ignore", category=UserWarning), naming(options.file):
         counts = read_counts(options.file, **reading)  # its notes are printed with the results
-        fit = site.fit(_period(counts, options.fit, "--fit"), options.diagram)
-        found = replay(_period(counts, options.on, "--on"), site, fit)
-    if options.out:
+        fit = None
+        if options.triangle is None:
+            fit = site.fit(_period(counts, options.fit, "--fit"), options.diagram)
+        keys = "free_speed_kmh", "capacity_per_lane", "jam_density_per_lane"
+        lane = fit or {"diagram": "triangular", **dict(zip(keys, options.triangle, strict=True))}
+        found = replay(_period(counts, options.on, "--on"), site, lane)
+
+    def extras() -> dict[str, Any]:
         from . import plots
 
         speeds = found.speed.assign(measured=found.measured["upstream_speed"]).rename_axis("time")
-        extras = {
+        return {
             "replay.csv": found.table().reset_index(),
             "speeds.csv": speeds.reset_index().melt("time", None, "source", "speed_kmh"),
-            "fit.png": plots.fitted_diagram(fit),
             "replay.png": plots.replayed_speed(found),
-        }
-        save(found.results, options.out, extras)
-    print(reports.replay(fit, found), *reports.warnings(found.results), sep="\n\n")
+        } | ({"fit.png": plots.fitted_diagram(fit)} if fit else {})
+
+    _deliver(options, reports.replay(fit, found), found.results, extras)
 
 
 def _key_and_value(option: str) -> tuple[str, Any]:

@@ -1,6 +1,6 @@
 """Several models on one scenario, side by side."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from .coupling import MODELS, Rule
@@ -13,7 +13,8 @@ from .simulation import simulate
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Models = str | Rule | Iterable[str | Rule]
+Models = str | Rule | Iterable[str | Rule] | Mapping[str, str | Rule]
+Results = Result | Mapping[str, Result]
 
 
 def totals(summary: dict[str, Any]) -> dict[str, float]:
@@ -22,15 +23,22 @@ def totals(summary: dict[str, Any]) -> dict[str, float]:
     row = {key: sum(n[key] for n in offramps) for key in ("inflow", "through", "exit", "rerouted")}
     for key in ("max_exit_queue", "max_through_queue"):
         row[key] = max((node[key] for node in offramps), default=0.0)
+    row["waiting"] = sum(road["waiting"] for road in summary["roads"].values())
     return row | {key: summary[key] for key in ("vehicle_hours", "delay_hours")}
 
 
 def by_name(models: Models) -> dict[str, str | Rule]:
+    if isinstance(models, Mapping) and models:
+        return dict(models)
     named: dict[str, str | Rule] = {}
-    for model in [models] if isinstance(models, str) or callable(models) else models:
+    for model in (
+        models if isinstance(models, Iterable) and not isinstance(models, str) else [models]
+    ):
         name = rule_name(model) if callable(model) else model
         if name in named:
-            raise InputError(f"two models are named {name!r}", "models")
+            raise InputError(
+                f"two models are named {name!r}. Pass a dict from label to model", "models"
+            )
         named[name] = model
     if not named:
         raise InputError("name at least one model", "models")
@@ -55,12 +63,20 @@ def compare(
     *,
     output_min: float | None = None,
 ) -> Comparison:
-    """Run a scenario once for each model or rule. The other arguments are those of `simulate`."""
+    """Run a scenario once for each model or rule, given as a list or as a dict by label.
+
+    The other arguments are those of `simulate`.
+    """
     return Comparison(
         (name, simulate(scenario, model, dx_km, output_min=output_min))
         for name, model in by_name(models).items()
     )
 
 
-def as_comparison(results: Result | dict[str, Result]) -> Comparison:
-    return Comparison({results.model: results} if isinstance(results, Result) else results)
+def as_comparison(results: Results) -> Comparison:
+    runs = {results.model: results} if isinstance(results, Result) else results
+    if not (
+        isinstance(runs, Mapping) and runs and all(isinstance(r, Result) for r in runs.values())
+    ):
+        raise InputError("must come from simulate or compare, or be a dict of results", "results")
+    return Comparison(runs)

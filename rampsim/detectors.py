@@ -1,5 +1,6 @@
 """Replay a site with an upstream, a ramp and a downstream detector, under each model."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,7 @@ from . import values as kind
 from .calibration import Fit, fit_diagram, kmh_per
 from .comparison import Comparison, Models, compare
 from .counts import find_column, flow_series, ratio_series
-from .counts.series import plain_series
+from .counts.series import hourly_factor, plain_series
 from .coupling import MODELS
 from .errors import InputError
 from .godunov import Array
@@ -21,6 +22,10 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 FRAMES_PER_INTERVAL = 5
+_SPEED_UNITS = {
+    "km/h": re.compile("km ?[/p_]? ?h|kph", re.I),
+    "mph": re.compile("(?<!k)mph|mi/h", re.I),
+}
 
 
 class Site(kind.Table):
@@ -39,7 +44,7 @@ class Site(kind.Table):
         downstream_km: From the ramp to the downstream detector.
         ramp_km: From the highway to the ramp's detector.
         flow_unit: `"veh/h"` or `"veh/interval"`. It may be left out if the headers state it.
-        speed_unit: `"km/h"` or `"mph"`.
+        speed_unit: `"km/h"` or `"mph"`. By default, as the headers state, or else km/h.
         slow_kmh: An interval is slow below this speed.
         excess: For a ramp count above the mainline's: `"cap"` the exit ratio at 1, or keep the
             `"previous"` one. By default it is refused.
@@ -57,7 +62,7 @@ class Site(kind.Table):
     downstream_km: kind.Positive
     ramp_km: kind.Positive = 0.3
     flow_unit: str | None = None
-    speed_unit: str = "km/h"
+    speed_unit: str | None = None
     slow_kmh: kind.Positive = 64.0
     excess: str | None = None
 
@@ -78,7 +83,7 @@ class Site(kind.Table):
                 continue
             column, known = find_column(counts, column), counts.copy()
             known[column] = counts[column].where(flow > 0, 1.0)
-            speed = np.array(plain_series(known, column))[:, 1] * kmh_per(self.speed_unit)
+            speed = np.array(plain_series(known, column))[:, 1] * self._kmh_per(column)
             if not speed.all():
                 moment = counts.index[speed.argmin()]
                 raise InputError(f"{column!r} is 0 at {moment}, though vehicles were counted")
@@ -86,10 +91,22 @@ class Site(kind.Table):
         return table
 
     def fit(self, counts: "DataFrame", diagram: str = "triangular") -> Fit:
-        """One diagram, fitted to the samples of both highway detectors."""
-        table = self.measured(counts)
-        flows, speeds = (table[[f"upstream_{x}", f"downstream_{x}"]] for x in ("flow", "speed"))
+        """One diagram, fitted to both highway detectors. Any rows will do, even with blanks."""
+        flows, speeds = [], []
+        for flow, speed in (
+            (self.upstream_flow, self.upstream_speed),
+            (self.downstream_flow, self.downstream_speed),
+        ):
+            flow, speed = find_column(counts, flow), find_column(counts, speed)
+            flows.append(counts[flow] * hourly_factor(counts, flow, self.flow_unit, None))
+            speeds.append(counts[speed] * self._kmh_per(speed))
         return fit_diagram(flows, speeds, lanes=self.lanes, diagram=diagram)
+
+    def _kmh_per(self, column: str) -> float:
+        stated = next((u for u, spelling in _SPEED_UNITS.items() if spelling.search(column)), None)
+        if stated and self.speed_unit not in (None, stated):
+            raise InputError(f"is {self.speed_unit!r}, against column {column!r}", "speed_unit")
+        return kmh_per(self.speed_unit or stated or "km/h")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,15 +168,19 @@ def replay(
         counts: From `read_counts`, or consecutive rows of them.
         site: The columns and the distances.
         diagram: A `Fit`, or a road's diagram keys. Every lane uses it, the ramp's too.
-        models: Names of models, or rules of one's own.
+        models: As for `compare`.
     """
     import pandas as pd
 
+    if not isinstance(counts, pd.DataFrame):
+        raise InputError("must be a table from read_counts", "counts")
+    if not isinstance(diagram, Fit | Mapping):
+        raise InputError("must be the Fit itself, or a dict of a road's diagram keys", "diagram")
     if len(counts) < 2:
         raise InputError(
             f"a replay needs two intervals or more, and these counts have {len(counts)}"
         )
-    notes = list(counts.attrs.get("notes", ()))
+    notes = [*counts.attrs.get("notes", ()), *getattr(diagram, "notes", ())]
     measured = site.measured(counts, notes)
     ratio = ratio_series(
         counts, site.ramp_flow, site.upstream_flow, excess=site.excess, notes=notes
@@ -185,6 +206,7 @@ def replay(
     offramp = OffRamp(upstream="upstream", through="through", ramp="ramp", exit_ratio=tuple(ratio))
     scenario = Scenario(
         duration_min=minutes[-1] + minutes[1],
+        counts_end_min=minutes[-1] + minutes[1],
         output_min=minutes[1] / FRAMES_PER_INTERVAL,
         start=counts.index[0].to_pydatetime(),
         notes=tuple(notes),

@@ -3,57 +3,80 @@
 import json
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from hashlib import file_digest
 from os import PathLike
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import Any
 
 from .errors import InputError
 
 MANIFEST = ".rampsim-files.json"  # what the last run wrote, and so what the next may replace
+Folder = str | PathLike[str]
 
 
-def check(folder: str | PathLike[str]) -> None:
-    """Refuse a path that can never be a folder, before a long run finds out."""
-    existing = next(
-        path for path in (Path(folder), *Path(folder).absolute().parents) if path.exists()
-    )
-    if not existing.is_dir():
-        raise InputError(f"{existing} is a file, so {folder} cannot be the output folder")
+def check(folder: Folder, names: Iterable[str] = ()) -> None:
+    """Refuse a path that cannot be a folder, or one where a user's file has one of these names."""
+    if not isinstance(folder, str | PathLike) or folder == "":
+        raise InputError(f"the output folder needs a name, not {folder!r}")
+    target = Path(folder)
+    with _explained(folder):
+        existing = next(path for path in (target, *target.absolute().parents) if path.exists())
+        if not existing.is_dir():
+            raise InputError(f"{existing} is a file, so {folder} cannot be the output folder")
+        earlier = _written(target)
+        for name in names:
+            if name not in earlier and (target / name).exists():
+                raise InputError(
+                    f"{target / name} is not from an earlier run, or has been changed since. "
+                    "Move it, or choose another folder"
+                )
 
 
 @contextmanager
-def replacing(folder: str | PathLike[str]) -> Iterator[Path]:
+def replacing(folder: Folder) -> Iterator[Path]:
     """Yield a place to write in. If the block succeeds, its files replace the last run's."""
     check(folder)
     target = Path(folder)
-    try:
+    with _explained(folder), _on_signal(signal.default_int_handler):  # so that SIGTERM tidies up
         target.mkdir(parents=True, exist_ok=True)
         with TemporaryDirectory(dir=target, prefix=".rampsim-") as temporary:
             new, old = Path(temporary, "new"), Path(temporary, "old")
             new.mkdir()
             old.mkdir()
             yield new
-            names, earlier = sorted(path.name for path in new.iterdir()), _written(target)
-            for name in names:
-                if name not in earlier and (target / name).exists():
-                    cause = "is not from an earlier run. Move it, or choose another folder"
-                    raise InputError(f"{target / name} {cause}")
-            (new / MANIFEST).write_text(json.dumps(names), encoding="utf-8")
-            moves = [(target / name, old / name) for name in earlier]
-            with _uninterrupted():
-                _move_all(moves + [(new / name, target / name) for name in [*names, MANIFEST]])
+            digests = {path.name: _digest(path) for path in sorted(new.iterdir())}
+            check(folder, digests)
+            (new / MANIFEST).write_text(json.dumps(digests, indent=0), encoding="utf-8")
+            moves = [(target / name, old / name) for name in _written(target)]
+            moves += [(new / name, target / name) for name in [*digests, MANIFEST]]
+            with _on_signal(signal.SIG_IGN):  # the moves take an instant, and must not be split
+                _move_all(moves)
+
+
+@contextmanager
+def _explained(folder: Folder) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror or error}") from error
 
 
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()
+
+
 def _written(folder: Path) -> list[str]:
+    """The last run's files that are still as it left them."""
     try:
-        listed = list(json.loads((folder / MANIFEST).read_text(encoding="utf-8")))
+        listed = dict(json.loads((folder / MANIFEST).read_text(encoding="utf-8")))
     except (FileNotFoundError, ValueError, TypeError):
         return []
-    return [path.name for path in folder.iterdir() if path.name in listed and path.is_file()]
+    ours = [path for path in folder.iterdir() if path.name in listed and path.is_file()]
+    return [path.name for path in ours if _digest(path) == listed[path.name]]
 
 
 def _move_all(moves: list[tuple[Path, Path]]) -> None:
@@ -70,19 +93,12 @@ def _move_all(moves: list[tuple[Path, Path]]) -> None:
 
 
 @contextmanager
-def _uninterrupted() -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    caught: list[int] = []
-    handlers = {
-        number: signal.signal(number, lambda number, _: caught.append(number))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
+def _on_signal(handler: Callable[..., Any] | int) -> Iterator[None]:
+    main = threading.current_thread() is threading.main_thread()  # no other may set a handler
+    numbers = (signal.SIGINT, signal.SIGTERM) if main else ()
+    before = {number: signal.signal(number, handler) for number in numbers}
     try:
         yield
     finally:
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
-        for received in caught:
-            signal.raise_signal(received)
+        for number, earlier in before.items():
+            signal.signal(number, earlier)

@@ -1,9 +1,11 @@
 """One name and one colour for each model, in every figure, explorer and table."""
 
+from collections.abc import Iterable
+
 LABELS = {"fifo": "FIFO", "nonfifo": "non-FIFO", "fifoq": "FIFOQ", "fifoq-lanes": "FIFOQ-lanes"}
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = {"fifo": "#D55E00", "nonfifo": "#CC79A7", "fifoq": "#0072B2", "fifoq-lanes": "#009E73"}
-OWN_RULE = "#E69F00"
+SPARE = ("#E69F00", "#56B4E9", "#000000", "#999999")
 INK, GREY, PALE = "#222222", "#707070", "#d9d9d9"
 
 
@@ -11,5 +13,7 @@ def label(model: str) -> str:
     return LABELS.get(model, model)
 
 
-def colour(model: str) -> str:
-    return COLOURS.get(model, OWN_RULE)
+def colour(model: str, among: Iterable[str] = ()) -> str:
+    """Rules and runs with names of their own take the spare colours, in their order."""
+    others = [name for name in dict.fromkeys([*among, model]) if name not in COLOURS]
+    return COLOURS.get(model) or SPARE[others.index(model) % len(SPARE)]

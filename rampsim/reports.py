@@ -48,10 +48,13 @@ def run(summary: dict[str, Any]) -> str:
 
 
 def comparison(runs: Comparison) -> str:
-    return by_model({model: totals(result.summary()) for model, result in runs.items()})
+    parts = [by_model({model: totals(result.summary()) for model, result in runs.items()})]
+    if not any(result.offramps for result in runs.values()):
+        parts.append("This scenario has no off-ramp, so the models cannot differ.")
+    return "\n\n".join(parts + _warnings(runs))
 
 
-def warnings(runs: Comparison) -> list[str]:
+def _warnings(runs: Comparison) -> list[str]:
     """Each warning once, with the models that gave it."""
     models: dict[str, list[str]] = {}
     for model, result in runs.items():
@@ -77,13 +80,16 @@ def paper(runs: Comparison) -> str:
     )
 
 
-def replay(fit: Fit, found: Replay) -> str:
-    diagram = fit.diagram
+def replay(fit: Fit | None, found: Replay) -> str:
+    parts = []
+    if fit:
+        lane = fit.diagram
+        parts.append(
+            f"Fitted to {len(fit.flow):,} samples, {fit.congested:,} of them congested. Free speed "
+            f"{lane.free_speed:.1f} km/h;\nin each lane, capacity {lane.capacity:,.0f} veh/h "
+            f"and jam density {lane.jam_density:.1f} veh/km."
+        )
     shares = [f"{share:+.1%} in {name} intervals" for name, share in found.imbalance().items()]
-    return (
-        f"Fitted to {len(fit.flow):,} samples, {fit.congested:,} of them congested. "
-        f"Free speed {diagram.free_speed:.1f} km/h;\nin each lane, capacity "
-        f"{diagram.capacity:,.0f} veh/h and jam density {diagram.jam_density:.1f} veh/km.\n\n"
-        f"{by_model(found.table().to_dict('index'))}\n\n"
-        f"Upstream count against the two out-roads: {', '.join(shares) or 'no traffic'}."
-    )
+    parts.append(by_model(found.table().to_dict("index")))
+    parts.append(f"Upstream count against the two out-roads: {', '.join(shares) or 'no traffic'}.")
+    return "\n\n".join(parts + _warnings(found.results))

@@ -110,6 +110,7 @@ class Result:
         self.scenario = scenario
         self.own_rule = rule_name is not None
         self.model = rule_name or "+".join(sorted({n.model for n in scenario.offramps.values()}))
+        self.model = self.model or "no off-ramp"
         self.times_min = times_min
         self.roads: dict[str, RoadResult] = {}
         self.offramps: dict[str, OffRampResult] = {}
@@ -137,12 +138,12 @@ class Result:
             )
 
     def __repr__(self) -> str:
-        return f"<Result of {self.scenario.duration_min:g} min: {self.model or 'no off-ramp'}>"
+        return f"<Result of {self.scenario.duration_min:g} min: {self.model}>"
 
     def frame(self, minute: float) -> int:
         """The index of the stored frame nearest to this minute."""
         if not 0 <= minute <= self.scenario.duration_min:
-            raise InputError(f"{minute} is not from 0 to {self.scenario.duration_min:g}", "minute")
+            raise InputError(f"minute {minute} is not from 0 to {self.scenario.duration_min:g}")
         return int(np.abs(self.times_min - minute).argmin())
 
     def summary(self) -> dict[str, Any]:
@@ -161,7 +162,7 @@ class Result:
             "vehicle_km": sum(road["vehicle_km"] for road in roads.values()),
             "delay_hours": queue_hours + sum(road["delay_hours"] for road in roads.values()),
             "balance_error": self._balance_error(roads, offramps),
-            "warnings": self._warnings(offramps),
+            "warnings": self._warnings(roads, offramps),
             "roads": roads,
             "offramps": offramps,
         }
@@ -197,7 +198,7 @@ class Result:
             balance -= totals["removed"] + totals["on_road"] + totals["waiting"]
         return float(balance)
 
-    def _warnings(self, offramps: dict[str, Any]) -> list[str]:
+    def _warnings(self, roads: dict[str, Any], offramps: dict[str, Any]) -> list[str]:
         warnings = list(self.scenario.notes)
         for name, totals in offramps.items():
             upstream = self.scenario.offramps[name].upstream
@@ -209,6 +210,12 @@ class Result:
                         f"The {side} queue at off-ramp {name!r} reached {peak:,.0f} vehicles, "
                         f"more than the {room:,.0f} that its in-road {upstream!r} could hold."
                     )
+        warnings += [
+            f"{totals['waiting']:,.0f} vehicles still wait to enter road {name!r}, "
+            f"which takes at most {self.roads[name].diagram.capacity:,.0f} veh/h."
+            for name, totals in roads.items()
+            if totals["waiting"] >= 1
+        ]
         warnings += [
             f"The event at minute {event.at_min:g} is after the end, and did not happen."
             for event in self.scenario.events

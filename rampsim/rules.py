@@ -58,7 +58,7 @@ def checked(rule: Rule) -> Rule:
                 raise refusal(f"returned gamma{number} = {flow:g}, which {fault}")
         if not queued:
             if abs(gamma1 - gamma2 - gamma3) > slack:
-                raise refusal("has no queues, so gamma1 must equal gamma2 + gamma3, but does not")
+                raise refusal("takes no m2 and m3, so gamma1 must equal gamma2 + gamma3")
             return gamma1, gamma2, gamma3
         growth2, growth3 = queue_growth((gamma1, gamma2, gamma3), alpha3)
         if (m2 == 0 and growth2 < -slack) or (m3 == 0 and growth3 < -slack):

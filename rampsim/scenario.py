@@ -17,6 +17,7 @@ from .coupling import MODELS, Lanes
 from .errors import InputError, naming, suggest
 from .values import Table, pairs
 
+_JUNCTION_TABLES = ("offramps", "onramps", "links")
 _DIAGRAM_KEYS = {
     "greenshields": ("free_speed_kmh", "jam_density_per_lane"),
     "triangular": ("free_speed_kmh", "jam_density_per_lane", "capacity_per_lane"),
@@ -174,6 +175,7 @@ class Scenario(Table):
     cfl: kind.Positive = 0.9
     output_min: kind.Positive | None = None
     start: datetime | None = None
+    counts_end_min: kind.Positive | None = None
     notes: tuple[str, ...] = ()
     rampsim_version: str | None = None
     roads: dict[str, Road]
@@ -187,8 +189,10 @@ class Scenario(Table):
 
         Events are numbered from 0, as in `"events.0.at_min"`. `None` restores a default.
         """
-        keys = self.model_dump(exclude_defaults=True)
-        keys["events"] = dict(enumerate(keys.get("events", ())))
+        if self.counts_end_min and "start" in changes:
+            raise InputError("the counts have been read. Use load(path, start=...)", "start")
+        keys = self.model_dump()
+        keys["events"] = dict(enumerate(keys["events"]))
         for path, value in changes.items():
             _assign(keys, path, value, path)
         if isinstance(keys.get("events"), dict):
@@ -197,7 +201,7 @@ class Scenario(Table):
 
     def junctions(self) -> Iterator[tuple[str, Junction]]:
         """Every off-ramp, on-ramp and link, with its key."""
-        for table in ("offramps", "onramps", "links"):
+        for table in _JUNCTION_TABLES:
             for name, junction in getattr(self, table).items():
                 yield f"{table}.{name}", junction
 
@@ -206,10 +210,37 @@ class Scenario(Table):
             raise InputError(f"unknown road {name!r}. {suggest(name, self.roads)}", key)
         return self.roads[name]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _check_layout(cls, keys: Any) -> Any:
+        """Name the slips that TOML invites, whose symptoms would mislead."""
+        if not isinstance(keys, dict):
+            return keys
+        if isinstance(events := keys.get("events", ()), dict):
+            raise InputError("must be a list. In a file, write [[events]]", "events")
+        tables = dict(enumerate(events)) if isinstance(events, list) else {}
+        groups = {"events": tables} | {g: keys.get(g) for g in ("roads", *_JUNCTION_TABLES)}
+        for group, members in groups.items():
+            for name, table in members.items() if isinstance(members, dict) else ():
+                if isinstance(table, str | int | float):
+                    cause = f"must be a table of keys. In a file, write [{group}.NAME]"
+                    raise InputError(cause, f"{group}.{name}")
+                for key in cls.model_fields if isinstance(table, dict) else ():
+                    if key in table:
+                        cause = "is a top-level key. Move it above the first table"
+                        raise InputError(cause, f"{group}.{name}.{key}")
+        return keys
+
     @model_validator(mode="after")
     def _check_network(self) -> Self:
         if self.cfl > 1:
             raise InputError(f"must be at most 1 for a stable scheme, not {self.cfl:g}", "cfl")
+        if self.duration_min > (self.counts_end_min or inf):
+            raise InputError(
+                f"the counts were read only up to minute {self.counts_end_min:g}. "
+                "Load the scenario with this duration_min, to read more",
+                "duration_min",
+            )
         if not self.roads:
             raise InputError("a scenario needs at least one road", "roads")
         boundary_keys = {"start": ("inflow", "upstream_density"), "end": ("downstream_density",)}
@@ -241,7 +272,9 @@ def _assign(table: dict[Any, Any], path: str, value: Any, whole_path: str) -> No
         name = path.split(".")[0]
         raise InputError(f"unknown table {name!r}. {suggest(name, inner)}", whole_path)
     key = next((key for key in table if str(key) == path), path)
-    if value is None:
-        table.pop(key, None)
-    else:
+    if value is not None:
         table[key] = value
+    elif key in table:
+        del table[key]
+    else:
+        raise InputError(f"unknown key. {suggest(path, map(str, table))}", whole_path)

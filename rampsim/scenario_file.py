@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,19 @@ EXAMPLES = Path(__file__).with_name("examples")
 MAX_FILE_MB = 50
 
 
-def load(path: FilePath, *, encoding: str | None = None) -> Scenario:
+def load(
+    path: FilePath,
+    *,
+    start: str | datetime | None = None,
+    duration_min: float | None = None,
+    encoding: str | None = None,
+) -> Scenario:
     """Read and check a scenario file, and the count files that it names.
 
     Args:
         path: A TOML file, in UTF-8, UTF-16 or a Windows code page.
+        start: In place of the file's, to read another part of the count files.
+        duration_min: In place of the file's.
         encoding: The code page, if it is not Windows-1252.
 
     Returns:
@@ -29,7 +38,8 @@ def load(path: FilePath, *, encoding: str | None = None) -> Scenario:
     """
     with naming(path):
         text, assumed_code_page = decode(read_bytes(path, MAX_FILE_MB), encoding)
-        keys = _parse(text)
+        given: dict[str, Any] = {"start": start, "duration_min": duration_min}
+        keys = _parse(text) | {key: value for key, value in given.items() if value is not None}
         resolve(keys, Path(path).parent)
         scenario = Scenario(**keys)
     if assumed_code_page and (names := [name for name in scenario.roads if not name.isascii()]):

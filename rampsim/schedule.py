@@ -11,7 +11,8 @@ from .network import OFFRAMP_COUNTS, ROAD_COUNTS, cell_count
 from .scenario import Scenario
 
 MAX_CELLS = 10_000_000
-MAX_WORK = 10**12  # cell updates
+MAX_STEPS = 10**8
+MAX_WORK = 2 * 10**11  # cell updates
 MAX_FRAMES = 1_000_000
 MAX_STORED_BYTES = 2 * 10**9
 _ROAD_WORK = 20  # a road's two ends cost about as much as this many cells
@@ -40,10 +41,12 @@ def plan(scenario: Scenario) -> Schedule:
     tightest = min(crossing_min, key=crossing_min.__getitem__)
     step_min = scenario.cfl * crossing_min[tightest]
     work_per_step = cells + _ROAD_WORK * len(counts)
-    if (work := work_per_step * scenario.duration_min / step_min) > MAX_WORK:
+    steps = scenario.duration_min / step_min
+    if steps > MAX_STEPS or steps * work_per_step > MAX_WORK:
         short = scenario.roads[tightest].length_km < scenario.dx_km
         raise InputError(
-            f"the run would take {work:.1e} cell updates, and the limit is {MAX_WORK:.0e}. "
+            f"the run would take {steps:.1e} steps and {steps * work_per_step:.1e} cell updates, "
+            f"and the limits are {MAX_STEPS:.0e} and {MAX_WORK:.0e}. "
             f"Road {tightest!r} sets a step of {60 * step_min:.2g} s at cfl = {scenario.cfl:g}. "
             f"Lower duration_min, or raise {f'roads.{tightest}.length_km' if short else 'dx_km'}",
             "duration_min",

@@ -22,6 +22,7 @@ MAX_CASES = 1_000_000
 Base = Scenario | Callable[..., Scenario]
 Measure = Callable[[Result], Mapping[str, Any]]
 Row = dict[str, Any]
+Outcome = tuple[Row, str, str]  # the measures, the warnings and the error
 
 
 def sweep(
@@ -40,18 +41,20 @@ def sweep(
         scenario: A scenario, or a function that makes one.
         grid: The values of each parameter. Its keys are those of `Scenario.replace`, or the
             function's arguments.
-        models: Names of models, or rules of one's own.
+        models: As for `compare`.
         measure: Turns a `Result` into a dict of columns. By default, those of `Comparison.table`.
         workers: The number of processes. By default, one for each core; 1 runs in this process.
         executor: Any `concurrent.futures.Executor`, to use in place of those processes.
         progress: As for `simulate`.
 
     Returns:
-        One row for each case, in the grid's order: its parameters, `model`, the measures, and
-        `error`. A case that fails has its message in `error`, which is otherwise empty.
+        One row for each case, in the grid's order: its parameters, `model`, the measures,
+        `warnings` and `error`. A case that fails has its message in `error`.
     """
     import pandas as pd
 
+    if not (isinstance(scenario, Scenario) or callable(scenario)):
+        raise InputError("must be a Scenario, or a function that makes one", "scenario")
     named = {n: m if callable(m) else check_model(m) for n, m in by_name(models).items()}
     axes = {key: _axis(key, values) for key, values in grid.items()}
     if (count := prod(map(len, axes.values())) * len(named)) > MAX_CASES:
@@ -73,41 +76,47 @@ def sweep(
         else:
             outcomes = _run_in_processes(workers, cases, report)
 
-    rows = [_failed(o) if isinstance(o, BaseException) else o for o in outcomes]
-    if failures := [row["error"] for row in rows if "error" in row]:
+    outcomes = [_failed(o) if isinstance(o, BaseException) else o for o in outcomes]
+    rows, remarks, errors = zip(*outcomes, strict=True)
+    if failures := list(filter(None, errors)):
         warn(f"{len(failures)} of {count} cases failed. The first: {failures[0]}", stacklevel=2)
-    measured = pd.DataFrame(rows, index=range(count))
-    measured["error"] = measured.pop("error").fillna("") if failures else ""
-    clashes = {key: f"{key}_measured" for key in labels[0]}
-    return pd.DataFrame(labels).join(measured.rename(columns=clashes))
+    clashes = {key: f"{key}_measured" for key in (*labels[0], "warnings", "error")}
+    measured = pd.DataFrame(rows, index=range(count)).rename(columns=clashes)
+    return pd.DataFrame(labels).join(measured).assign(warnings=remarks, error=errors)
 
 
 def _axis(key: str, values: Iterable[Any]) -> list[Any]:
     listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
+    if key.rpartition(".")[2] == "model":
+        raise InputError("name the models in `models` instead", f"grid.{key}")
     if not listed:
         raise InputError("must be a list of one value or more", f"grid.{key}")
     return listed
 
 
-def _failed(error: BaseException) -> Row:
-    return {"error": f"{type(error).__name__}: {error}"}
+def _failed(error: BaseException) -> Outcome:
+    return {}, "", f"{type(error).__name__}: {error}"
 
 
-def _run_case(base: Base, point: Row, model: str | Rule, measure: Measure | None) -> Row:
+def _run_case(base: Base, point: Row, model: str | Rule, measure: Measure | None) -> Outcome:
     try:
         scenario = base(**point) if callable(base) else base.replace(point)
-        if measure is not None:
-            return dict(measure(simulate(scenario, model, progress=False)))
-        # Totals do not depend on the frames, so two are enough.
-        result = simulate(scenario, model, output_min=scenario.duration_min, progress=False)
-        return totals(result.summary())
+        # Totals do not depend on the frames, so without a measure two are enough.
+        output_min = None if measure else scenario.duration_min
+        result = simulate(scenario, model, output_min=output_min, progress=False)
+        summary = result.summary()
+        return (
+            dict(measure(result)) if measure else totals(summary),
+            " ".join(summary["warnings"]),
+            "",
+        )
     except Exception as error:
         return _failed(error)
 
 
 def _run_on(executor: Executor, cases: list[Any], report: Callable[[float], None]) -> list[Any]:
-    """Each case's row, or the exception with which the executor lost it."""
-    futures: list[Future[Row]] = []
+    """Each case's outcome, or the exception with which the executor lost it."""
+    futures: list[Future[Outcome]] = []
     try:
         for case in cases:
             try:

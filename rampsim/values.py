@@ -1,6 +1,6 @@
 """The kinds of value that a scenario holds, and how a wrong one is explained."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import pairwise
 from math import inf, isnan
@@ -57,7 +57,8 @@ def _limit(value: Any) -> float:
 def _pairs(value: Any, check: Callable[[Any], float] = _number) -> Pairs:
     checked = []
     if not isinstance(value, list | tuple | np.ndarray) or len(value) == 0:
-        raise ValueError(f"must be a list of pairs, not {brief(value)}")
+        hint = ". rampsim.counts.flow_series makes one from counts" * hasattr(value, "keys")
+        raise ValueError(f"must be a list of pairs, not {brief(value)}{hint}")
     for pair in value:
         if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:
             raise ValueError(f"must be a list of pairs, but holds {brief(pair)}")
@@ -70,7 +71,8 @@ def _pairs(value: Any, check: Callable[[Any], float] = _number) -> Pairs:
 
 def _series(check: Callable[[Any], float], unit: str = "minute") -> BeforeValidator:
     def validate(value: Any) -> Series:
-        if not isinstance(value, list | tuple | np.ndarray):
+        value = value.tolist() if isinstance(value, np.ndarray) else value
+        if isinstance(value, str) or not isinstance(value, Iterable):
             return check(value)
         series = _pairs(value, check)
         if series[0][0] != 0:

@@ -50,6 +50,11 @@ FAULTS = [
     ("dx_km = 0.05", "dx_km = 0.0001\noutput_min = 0.01", "output_min: the run would store 2,501 frames"),
     ("duration_min = 25", "duration_min = 1e9", "duration_min: the run would take"),
     (RAMP, "length_km = 1e-10\n", "raise roads.ramp.length_km"),
+    ("lanes = 4", "dx_km = 0.1", "roads.upstream.dx_km: is a top-level key. Move it above"),
+    ("set_density = 0", "set_density = 0\ncfl = 1", "events.0.cfl: is a top-level key"),
+    ("[[events]]", "[events]", "write [[events]]"),
+    ("[offramps.exit]", "[offramps]", "write [offramps.NAME]"),
+    (RAMP, "length_km = 1e-7\n", "and the limits are 1e+08"),
     ("duration_min = 25", "duration_min = = 25", "line 2"),
     ("upstream_density = 128", 'inflow = { file = "no.csv", column = "a", unit = "veh/h" }', "no.csv: no such file"),
 ]  # fmt: skip
@@ -79,6 +84,22 @@ def test_python_gets_the_same_errors():
         scenario.replace({"roads.rmp.lanes": 2})
     with pytest.raises(InputError, match="roads.ramp.lnes: unknown key"):
         scenario.replace({"roads.ramp.lnes": 2})
+    with pytest.raises(InputError, match="roads.ramp.lnes: unknown key"):
+        scenario.replace({"roads.ramp.lnes": None})
+    with pytest.raises(InputError, match="results: must come from simulate"):
+        rampsim.save("out", scenario)
+
+
+def test_counts_that_were_read_cannot_be_stretched_or_shifted(tmp_path):
+    (tmp_path / "c.csv").write_text("time,n\n2024-01-01 06:00,10\n2024-01-01 06:05,20\n")
+    series = 'inflow = { file = "c.csv", column = "n", unit = "veh/interval" }'
+    (path := tmp_path / "s.toml").write_text(f"duration_min = 5\n[roads.r]\n{RAMP}{series}")
+    with pytest.raises(InputError, match="read only up to minute 5"):
+        rampsim.load(path).replace({"duration_min": 10})
+    with pytest.raises(InputError, match="load\\(path, start="):
+        rampsim.load(path).replace({"start": "2024-01-01 06:05"})
+    assert rampsim.load(path, start="2024-01-01 06:05").roads["r"].inflow == ((0, 240),)
+    assert rampsim.load(path, duration_min=10).roads["r"].inflow == ((0, 120), (5, 240))
 
 
 def test_a_week_on_200_km_is_inside_the_limits():

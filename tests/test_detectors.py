@@ -117,6 +117,25 @@ def test_a_faulty_row_is_named(row, message):
         rampsim.replay(counts(FREE, row, FREE), SITE, LANE)
 
 
+def test_a_header_gives_the_unit_of_speed():
+    rows = counts(FREE, FREE).rename(columns={"v1": "up_mph"})
+    site = dict(SITE) | {"upstream_speed": "up_mph"}
+    measured = rampsim.Site(**site).measured(rows).iloc[0]
+    assert (measured["upstream_speed"], measured["downstream_speed"]) == (160.9344, 100)
+    with pytest.raises(InputError, match="speed_unit: is 'km/h', against column 'up_mph'"):
+        rampsim.Site(**site | {"speed_unit": "km/h"}).measured(rows)
+
+
+def test_a_site_is_fitted_on_any_rows_and_doubts_a_wrong_number_of_lanes():
+    flow, speed = samples(triangular(110, 2100, 120), 0)
+    rows = counts(*zip(flow / 6, speed, 0 * flow, flow / 6, speed, strict=True))
+    rows = rows[rows.index.hour != 3]
+    site = dict(SITE) | {"flow_unit": "veh/interval"}
+    assert rampsim.Site(**site).fit(rows).diagram.capacity == pytest.approx(2100, rel=0.05)
+    with pytest.warns(UserWarning, match="unlike that of a lane"):
+        rampsim.Site(**site | {"lanes": 1}).fit(rows)
+
+
 def test_a_ratio_of_columns_in_different_units_is_refused():
     rows = counts(FREE, FREE).rename(columns={"q1": "main (veh/h)", "q3": "ramp (veh/5 min)"})
     with pytest.raises(InputError, match="different units"):

@@ -1,6 +1,7 @@
 """The command line, and the folder that --out writes."""
 
 import json
+import signal
 from pathlib import Path
 
 import pandas as pd
@@ -11,6 +12,7 @@ import rampsim
 from rampsim import plots
 from rampsim.cli import main
 from rampsim.folder import replacing
+from rampsim.plots.chains import mainline
 
 CASES = Path(__file__).with_name("cases")
 SMALL = str(CASES / "queue-swap.toml")
@@ -26,6 +28,14 @@ def test_paper_prints_both_tables_and_writes_three_figures(tmp_path, capsys):
     assert ["FIFOQ,", "computed", "3,200.0", "2,666.7", "533.3", "5.00", "1.00"] in rows
     assert ["non-FIFO,", "printed", "11,750", "10,417", "1,333", "7.81", "3.75"] in rows
     assert len(list(tmp_path.glob("snapshots-*.png"))) == 3
+
+
+def test_replay_takes_a_diagram_in_place_of_a_fit(tmp_path, capsys):
+    (file := tmp_path / "c.csv").write_text("time,q,v,r\n06:00,900,80,90\n06:30,900,80,90\n")
+    site = "--upstream q v --downstream q v --ramp r --upstream-km 1 --downstream-km 1 --lanes 1"
+    options = f"{site} --flow-unit veh/h --triangle 80 2000 100 --read fill=zero".split()
+    assert main(["replay", str(file), *options]) == 0
+    assert ["exits", *["90.0"] * 4] in map(str.split, capsys.readouterr().out.splitlines())
 
 
 def test_compare_prints_every_model(capsys):
@@ -140,3 +150,37 @@ def test_the_snapshots_label_the_queue_and_its_flows():
     figure = plots.snapshots(rampsim.simulate(rampsim.paper_example()), [15])
     words = [text.get_text() for text in figure.axes[-1].texts if text.get_text()]
     assert words[3:] == ["$m_3$ = 120", "1,280\nveh/h", "2,000\nveh/h"]
+
+
+def test_an_edited_output_is_the_users(tmp_path):
+    with replacing(tmp_path) as staging:
+        (staging / "summary.json").write_text("run")
+    (tmp_path / "summary.json").write_text("edited")
+    assert main(["run", SMALL, "--out", str(tmp_path)]) == 2
+    assert (tmp_path / "summary.json").read_text() == "edited"
+
+
+def test_termination_leaves_nothing_behind(tmp_path):
+    with pytest.raises(KeyboardInterrupt), replacing(tmp_path):
+        signal.raise_signal(signal.SIGTERM)
+    assert contents(tmp_path) == {}
+
+
+@pytest.mark.filterwarnings("error")
+def test_different_scenarios_share_one_scale_and_each_can_be_repeated(tmp_path):
+    def run(speed, minutes):
+        roads = {"r": rampsim.Road(length_km=0.2, free_speed_kmh=speed)}
+        return rampsim.simulate(rampsim.Scenario(duration_min=minutes, roads=roads))
+
+    runs = {"slow": run(60, 30), "fast": run(130, 300)}
+    maps = [axes.collections[0] for axes in plots.corridor(runs).axes[:2]]
+    assert [mesh.get_clim() for mesh in maps] == [(0, 130)] * 2
+    assert [mesh.get_coordinates()[0, -1, 0] for mesh in maps] == [0.5, 5]  # both in hours
+    assert plots.line("slow", runs)["color"] != plots.line("fast", runs)["color"]
+    rampsim.save(runs, tmp_path)
+    assert rampsim.load(tmp_path / "resolved-scenario-2.toml").duration_min == 300
+
+
+def test_a_long_ramp_is_not_the_mainline():
+    scenario = rampsim.paper_example().replace({"roads.ramp.length_km": 30})
+    assert mainline(scenario) == ["upstream", "through"]

@@ -145,3 +145,18 @@ def test_progress_goes_to_standard_error_and_only_when_watched(show, monkeypatch
     out, err = capsys.readouterr()
     assert out == ""
     assert ("/25 min" in err) == bool(show)
+
+
+def test_vehicles_left_outside_are_a_warning():
+    roads = {"r": Road(length_km=1, inflow=3000)}
+    runs = rampsim.compare(Scenario(duration_min=6, roads=roads), "fifo")
+    assert runs.table()["waiting"].item() == pytest.approx(100)
+    assert runs["fifo"].summary()["warnings"] == [
+        "100 vehicles still wait to enter road 'r', which takes at most 2,000 veh/h."
+    ]
+
+
+def test_replace_can_add_a_road_and_a_first_link():
+    link = {"upstream": "through", "downstream": "narrow"}
+    changes = {"roads.narrow": {"length_km": 1}, "links.drop": link}
+    assert rampsim.paper_example().replace(changes).links == {"drop": Link(**link)}

@@ -63,6 +63,13 @@ def test_a_case_that_kills_its_process_loses_no_others():
     assert table["error"][0]
 
 
+def test_warnings_are_kept_and_a_measure_may_be_named_error():
+    grid = {"roads.upstream.length_km": [0.1, 1]}
+    table = sweep(paper_example(), grid, "fifoq", measure=lambda _: {"error": 0.5}, workers=1)
+    assert ["reached 192" in text for text in table["warnings"]] == [True, False]
+    assert table[["error_measured", "error"]].values.tolist() == [[0.5, ""]] * 2
+
+
 def test_a_measure_sees_every_frame():
     def midway(result):
         return {"queue": result.offramps["exit"].exit_queue[result.frame(6)]}
@@ -78,6 +85,7 @@ def test_a_measure_sees_every_frame():
         ({"grid": {"dx_km": 0.1}}, "grid.dx_km: must be a list"),
         ({"grid": dict.fromkeys("abc", range(100))}, "the limit is 1,000,000"),
         ({"grid": {}, "models": ["fifo", "lifo"]}, "unknown model 'lifo'"),
+        ({"grid": {"offramps.exit.model": ["fifo"]}}, "name the models in"),
         ({"grid": {}, "workers": 0}, "workers"),
     ],
 )

@@ -131,7 +131,9 @@ class CountFile:
         if start is not None:
             covers = f"the file covers {show(self.first)} to {show(self.end)}"
             if not self.first <= start < self.end:
-                raise InputError(f"start is {show(start)}, but {covers}")
+                raise InputError(
+                    f"start is {show(start)}, but {covers}. {' '.join(self.notes)}".strip()
+                )
             if duration_min > (left := (self.end - start) / MINUTE) + 1e-9:
                 raise InputError(
                     f"duration_min is {duration_min:g}, but {covers}, "

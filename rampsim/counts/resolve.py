@@ -95,6 +95,7 @@ def resolve(keys: dict[str, Any], folder: Path) -> None:
             late = (origin - frame.index[0]) / MINUTE  # a start in mid-interval
             table[key] = [[max(0, at - late), v] for at, v in source.series(file, frame, notes)]
     keys["start"] = datetime.fromisoformat(start.isoformat())
+    keys["counts_end_min"] = run.duration_min
     keys["notes"] = list(dict.fromkeys(notes))
 
 

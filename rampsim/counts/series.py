@@ -37,10 +37,18 @@ def flow_series(
     Raises:
         InputError: For a gap, a blank or a negative count, or if the unit is unknown.
     """
-    series = plain_series(frame, column)
+    series, factor = plain_series(frame, column), hourly_factor(frame, column, unit, notes)
+    return [(minute, count * factor) for minute, count in series]
+
+
+def hourly_factor(
+    frame: pd.DataFrame, column: str, unit: str | None, notes: list[str] | None
+) -> float:
+    """What turns a column's counts into veh/h."""
     with naming(_file(frame)):
         name = find_column(frame, column)
-        interval = series[1][0] if len(series) > 1 else frame.attrs.get("interval_min")
+        steps = frame.index.unique().sort_values().to_series().diff().dropna()
+        interval = steps.min() / MINUTE if len(steps) else frame.attrs.get("interval_min")
         stated = _stated_minutes(name)
         if unit is not None and unit not in FLOW_UNITS:
             raise InputError(f"unknown unit {unit!r} for a flow. {suggest(unit, FLOW_UNITS)}")
@@ -49,7 +57,7 @@ def flow_series(
             raise InputError(f'column {name!r} needs a unit: set unit to "veh/h" or "veh/interval"')
     if stated and stated != minutes:
         _report(frame, f'Column {name!r} was read in "{unit}", against its header.', notes)
-    return [(minute, count * 60 / minutes) for minute, count in series]
+    return 60 / minutes
 
 
 def ratio_series(

@@ -18,6 +18,8 @@ _MARKS = {  # UTF-32 first, because one of its marks starts with UTF-16's
 
 
 def read_bytes(path: FilePath, limit_mb: int) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("must be a file's path")
     file = Path(os.path.expanduser(path))
     try:
         if file.is_dir():

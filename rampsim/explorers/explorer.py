@@ -126,6 +126,8 @@ def _as_images(markup: str) -> str:
 
     def image(svg: re.Match[str]) -> str:
         source = b64encode(svg[0].encode()).decode()
-        return f'<img class="{svg[1]}" alt="{svg[2]}" src="data:image/svg+xml;base64,{source}">'
+        width = 240 if "viewBox" in svg[0] else "100%"  # for viewers that strip styles too
+        attributes = f'class="{svg[1]}" alt="{svg[2]}" width="{width}"'
+        return f'<img {attributes} src="data:image/svg+xml;base64,{source}">'
 
     return re.sub(r"<svg class='(.*?)' aria-label='(.*?)'.*?</svg>", image, markup)

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .. import palette
-from ..comparison import Comparison, as_comparison, totals
-from ..errors import InputError, suggest
+from ..comparison import Comparison, Results, as_comparison, totals
+from ..errors import InputError, naming, suggest
 from ..result import Result
 from ..scenario import Scenario
 from . import style
@@ -20,7 +20,8 @@ def mainline(scenario: Scenario) -> list[str]:
     """The names along the longest chain of roads that takes no ramp."""
     onward = {getattr(j, j.ends[0]): getattr(j, j.starts[0]) for _, j in scenario.junctions()}
     chains = []
-    for road in scenario.roads:
+    ramps = {node.ramp for _, node in scenario.junctions() if hasattr(node, "ramp")}
+    for road in [name for name in scenario.roads if name not in ramps] or scenario.roads:
         chain = {road: None}
         while (road := onward.get(road, road)) not in chain:  # a ring ends where it began
             chain[road] = None
@@ -28,7 +29,7 @@ def mainline(scenario: Scenario) -> list[str]:
     return max(chains, key=lambda chain: sum(scenario.roads[name].length_km for name in chain))
 
 
-def speed_maps(results: Result | dict[str, Result], roads: Sequence[str] | None = None) -> Figure:
+def speed_maps(results: Results, roads: Sequence[str] | None = None) -> Figure:
     """Speed in space and time along `roads` (by default the mainline), for each model."""
     runs = as_comparison(results)
     canvas = style.blank(_map_height(runs))
@@ -37,7 +38,7 @@ def speed_maps(results: Result | dict[str, Result], roads: Sequence[str] | None 
 
 
 def corridor(
-    results: Result | dict[str, Result],
+    results: Results,
     roads: Sequence[str] | None = None,
     window_min: tuple[float, float] | None = None,
 ) -> Figure:
@@ -47,15 +48,21 @@ def corridor(
     The queues and bars are those of the whole network, and the bars cover the whole run.
     """
     runs = as_comparison(results)
+    if not any(result.offramps for result in runs.values()):
+        canvas = style.blank(_map_height(runs))
+        _draw_maps(canvas, runs, roads, window_min)
+        return canvas
     canvas = style.blank(_map_height(runs) + 2.4)
+    minutes, unit = style.time_axis(runs)
     rows = canvas.add_gridspec(2, 1, height_ratios=(_map_height(runs), 2.4))
     top, bottom = canvas.add_subfigure(rows[0]), canvas.add_subfigure(rows[1])
     _draw_maps(top, runs, roads, window_min)
     queues, delay, rerouted = style.panels(bottom, 1, 3, width_ratios=(1.5, 1, 1))
     for model, result in runs.items():
-        shown, times, unit = _frames(result, window_min)
+        shown = _frames(result, window_min)
+        times = result.times_min[shown] / minutes
         held = sum((n.through_queue + n.exit_queue)[shown] for n in result.offramps.values())
-        queues.plot(times, held + np.zeros(len(times)), **style.line(model))
+        queues.plot(times, held + np.zeros(len(times)), **style.line(model, runs))
     queues.set(xlabel=unit, ylabel="in vertical queues (veh)")
     queues.set_ylim(top=max(queues.get_ylim()[1], 1))
     sums = [totals(result.summary()) for result in runs.values()]
@@ -64,7 +71,7 @@ def corridor(
         (rerouted, "rerouted", "re-routed (veh)"),
     ):
         values = [round(row[key]) for row in sums]
-        bars = axes.barh(range(len(runs)), values, color=[palette.colour(m) for m in runs])
+        bars = axes.barh(range(len(runs)), values, color=[palette.colour(m, runs) for m in runs])
         axes.bar_label(bars, [f"{value:,}" for value in values], padding=2, fontsize=9)
         axes.set(xlabel=words, xlim=(min(*values, 0) * 1.5, max(*values, 1) * 1.45), xticks=[])
         axes.set_yticks(range(len(runs)), [style.title(m) if axes is delay else "" for m in runs])
@@ -76,13 +83,14 @@ def _map_height(runs: Comparison) -> float:
     return 3.0 if len(runs) <= 3 else 0.6 + 2.0 * -(-len(runs) // 2)
 
 
-def _frames(result: Result, window_min: tuple[float, float] | None) -> tuple[slice, Any, str]:
-    first, last = map(result.frame, window_min or (0, result.times_min[-1]))
-    if last <= first:
-        raise InputError("must span at least two stored frames", "window_min")
-    shown = slice(first, last + 1, 1 + (last - first) // _MOST_PIXELS)
-    times, unit = style.time_axis(result.times_min)
-    return shown, times[shown], unit
+def _frames(result: Result, window_min: tuple[float, float] | None) -> slice:
+    with naming("window_min"):
+        first, last = map(
+            result.frame, (0, result.times_min[-1]) if window_min is None else window_min
+        )
+        if last <= first:
+            raise InputError("must span at least two stored frames")
+    return slice(first, last + 1, 1 + (last - first) // _MOST_PIXELS)
 
 
 def _draw_maps(
@@ -95,15 +103,18 @@ def _draw_maps(
     grid = style.panels(
         parent, -(-len(runs) // columns), columns, sharex=True, sharey=True, squeeze=False
     )
+    minutes, unit = style.time_axis(runs)
+    fastest = max(road.diagram.free_speed for run in runs.values() for road in run.roads.values())
     for unused in grid.flat[len(runs) :]:
         unused.axis("off")
     for axes, (model, result) in zip(grid.flat, runs.items(), strict=False):
-        names = [roads] if isinstance(roads, str) else roads or mainline(result.scenario)
+        names = np.ravel(() if roads is None else roads).tolist() or mainline(result.scenario)
         for name in names:
             if name not in result.roads:
                 raise InputError(f"unknown road {name!r}. {suggest(name, result.roads)}", "roads")
         chain = [result.roads[name] for name in names]
-        shown, times, unit = _frames(result, window_min)
+        shown = _frames(result, window_min)
+        times = result.times_min[shown] / minutes
         starts = np.cumsum([0, *(len(road.x_km) * road.dx_km for road in chain)])
         every = 1 + sum(len(road.x_km) for road in chain) // _MOST_PIXELS
         edges = [s + r.x_km[::every] - r.dx_km / 2 for s, r in zip(starts, chain, strict=False)]
@@ -114,13 +125,14 @@ def _draw_maps(
             speed.T,
             cmap="magma",
             vmin=0,
-            vmax=max(road.diagram.free_speed for road in chain),
+            vmax=fastest,
             rasterized=True,
         )
         exits = {node.upstream for node in result.scenario.offramps.values()}
         marks = [km for name, km in zip(names, starts[1:], strict=True) if name in exits]
-        axes.plot([times[-1]] * len(marks), marks, "<", color=palette.INK, ms=4, clip_on=False)
-        axes.set_xlim(times[0], times[-1])
+        marker = {"color": palette.INK, "ms": 4, "clip_on": False, "in_layout": False}
+        axes.plot([times[-1]] * len(marks), marks, "<", **marker)
+        axes.margins(0)
         axes.set_title(style.title(model), fontsize=10)
     for axes in grid[-1]:
         axes.set_xlabel(unit)

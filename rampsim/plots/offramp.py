@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from .. import palette
-from ..comparison import as_comparison
+from ..comparison import Results, as_comparison
 from ..errors import InputError, suggest
 from ..result import Result
 from . import style
@@ -32,10 +32,13 @@ def snapshots(
 
     An arrow gives the mean flow since the stored frame before, in veh/h.
     """
+    if not isinstance(result, Result):
+        raise InputError('must be one run, such as runs["fifoq"]', "result")
     name = _choose(result, offramp)
     node, held = result.scenario.offramps[name], result.offramps[name]
     if minutes is None:
         minutes = np.linspace(0, result.times_min[-1], 6)[1:].tolist()
+    minutes = np.ravel(minutes).tolist()
     canvas = style.blank(0.7 + 1.6 * len(minutes))
     canvas.suptitle(style.title(result.model), color=palette.colour(result.model), weight="bold")
     canvas.supylabel("density (veh/km)", fontsize=10)
@@ -94,17 +97,18 @@ def _queue_boxes(axes: Any, result: Result, name: str, frame: int, largest: floa
             axes.text(start + 0.15, y - 0.06, words, ha="center", va="top", fontsize=7.5)
 
 
-def counts(results: Result | dict[str, Result], offramp: str | None = None) -> Figure:
+def counts(results: Results, offramp: str | None = None) -> Figure:
     """The cumulative through and exit counts, the queues and the re-routed, for each model."""
     canvas, axes = style.figure(2, 2, height=4.8, sharex=True)
     headings = "gone through", "exited", "in a vertical queue", "re-routed"
-    for model, result in as_comparison(results).items():
+    runs = as_comparison(results)
+    minutes, unit = style.time_axis(runs)
+    for model, result in runs.items():
         name = _choose(result, offramp)
         node = result.offramps[name]
-        times, unit = style.time_axis(result.times_min)
         curves = node.through, node.exit, node.through_queue + node.exit_queue, node.rerouted
         for panel, curve, heading in zip(axes.flat, curves, headings, strict=True):
-            panel.plot(times, curve, **style.line(model))
+            panel.plot(result.times_min / minutes, curve, **style.line(model, runs))
             panel.set_title(heading, fontsize=10)
     for panel in axes.flat:
         low, high = panel.get_ylim()

@@ -1,5 +1,6 @@
 """The look that every figure shares. Nothing here touches pyplot or its global settings."""
 
+from collections.abc import Iterable
 from io import BytesIO
 from typing import Any
 
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from .. import palette
+from ..comparison import Comparison
 
 WIDTH_IN = 7.2
 DPI = 130
@@ -60,10 +62,18 @@ def title(model: str) -> str:
     return plain(palette.label(model))
 
 
-def line(model: str) -> dict[str, Any]:
-    """The colour, dashes and label of a model's curve, as keywords for `plot`."""
+def line(model: str, among: Iterable[str] = ()) -> dict[str, Any]:
+    """The colour, dashes and label of a model's curve, as keywords for `plot`.
+
+    Names that are not a model's take colours by their order in `among`.
+    """
     dashes = _DASHES.get(model, ":")
-    return {"color": palette.colour(model), "linestyle": dashes, "label": title(model), "lw": 2}
+    return {
+        "color": palette.colour(model, among),
+        "linestyle": dashes,
+        "label": title(model),
+        "lw": 2,
+    }
 
 
 def legend(parent: Any, axes: Any) -> None:
@@ -73,5 +83,7 @@ def legend(parent: Any, axes: Any) -> None:
     parent.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False)
 
 
-def time_axis(times_min: Any) -> tuple[Any, str]:
-    return (times_min / 60, "time (h)") if times_min[-1] > 240 else (times_min, "time (min)")
+def time_axis(runs: Comparison) -> tuple[int, str]:
+    """The minutes in one unit of a time axis that these runs share, and its label."""
+    longest = max(result.times_min[-1] for result in runs.values())
+    return (60, "time (h)") if longest > 240 else (1, "time (min)")
