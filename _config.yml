@@ -26,13 +26,16 @@ sphinx:
   recursive_update: true
   config:
     autodoc_member_order: bysource
+    autodoc_preserve_defaults: true
     autodoc_typehints: none
     bibtex_default_style: plain
+    default_role: literal
     html_css_files: [book.css]
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []  # the sidebar has a search bar already
     myst_heading_anchors: 3
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
     nb_execution_show_tb: true
     nb_merge_streams: true

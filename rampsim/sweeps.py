@@ -48,7 +48,7 @@ def sweep(
         progress: As for `simulate`.
 
     Returns:
-        One row for each case, in the grid's order: its parameters, `model`, the measures,
+        One row for each case, in the grid's order, with its parameters, `model`, the measures,
         `warnings` and `error`. A case that fails has its message in `error`.
     """
     import pandas as pd

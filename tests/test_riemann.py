@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rampsim import InputError, Road, Scenario, riemann, simulate
-from rampsim.coupling import fifo, fifoq, merge, nonfifo
+from rampsim.coupling import Lanes, fifo, fifoq, fifoq_lanes, merge, nonfifo
 from rampsim.diagram import greenshields, piecewise, triangular
 
 TRAPEZOID = [(0, 0), (10, 1200), (25, 2100), (35, 2100), (60, 1350), (90, 0)]
@@ -104,3 +104,15 @@ def test_impossible_riemann_data_is_refused():
         riemann.solve(greenshields(100, 80), 0, 81, 0)
     with pytest.raises(InputError, match="free_speed"):
         greenshields(float("nan"), 80)
+
+
+def test_a_free_state_emerges_on_an_open_ramp():
+    highway = greenshields(100, 320)
+    roads = highway, highway, greenshields(100, 80)
+    assert riemann.solve_offramp(fifo, roads, (128, 0, 0), 1 / 6).states[2] == pytest.approx(16)
+
+
+def test_a_narrow_passage_is_no_bottleneck_until_a_queue_stands():
+    lanes = Lanes(8000, 0.5, 0.5, 100, 0.25, 0)
+    assert fifoq_lanes(7680, 8000, 1500, 1 / 6, 0, 0, lanes)[0] == 7680
+    assert fifoq_lanes(7680, 8000, 1500, 1 / 6, 0, 1, lanes)[0] == pytest.approx(4800)

@@ -5,6 +5,7 @@ import pytest
 
 import rampsim
 from rampsim import Event, Link, OnRamp, Road, Scenario, exact, progress, simulate
+from rampsim.coupling import discharge
 from rampsim.paper import PUBLISHED_MODELS
 
 TRIANGLE = {"diagram": "triangular", "capacity_per_lane": 2000}
@@ -160,3 +161,52 @@ def test_replace_can_add_a_road_and_a_first_link():
     link = {"upstream": "through", "downstream": "narrow"}
     changes = {"roads.narrow": {"length_km": 1}, "links.drop": link}
     assert rampsim.paper_example().replace(changes).links == {"drop": Link(**link)}
+
+
+def test_a_peak_inside_a_step_counts():
+    changes = {"duration_min": 0.49, "dx_km": 1, "roads.ramp.initial_density": 70}
+    found = lanes_run(
+        rampsim.paper_example().replace(changes), exit_storage=1, through_share_when_full=0
+    )
+    assert found["exit_queue"] < found["max_exit_queue"] == 1
+
+
+def test_the_default_shares():
+    node = rampsim.OffRamp(upstream="a", through="b", ramp="c", exit_ratio=0, through_share=0.5)
+    lanes = node.lanes(Road(length_km=1, lanes=4))
+    assert (lanes.through_share_when_full, lanes.exit_share) == (0.5, 0.25)
+
+
+def test_a_congested_ghost_cell_demands_the_capacity():
+    roads = {"r": Road(length_km=1, upstream_density=80)}
+    assert simulate(Scenario(duration_min=6, roads=roads)).roads["r"].entered[-1] == pytest.approx(
+        200
+    )
+
+
+@pytest.mark.parametrize(("cfl", "steps"), [(1, 100), (0.5, 200)])
+def test_the_cfl_number_sets_the_step(cfl, steps):
+    scenario = Scenario(duration_min=3, cfl=cfl, roads={"r": Road(length_km=1)})
+    assert simulate(scenario).summary()["steps"] == steps
+
+
+def test_time_in_a_vertical_queue_is_delay():
+    summary = simulate(rampsim.paper_example()).summary()
+    on_roads = sum(road["delay_hours"] for road in summary["roads"].values())
+    assert summary["delay_hours"] - on_roads == pytest.approx(192 * 25 / 60 / 2)
+
+
+def test_the_balance_notices_a_lost_vehicle():
+    result = simulate(rampsim.paper_example())
+    result.roads["ramp"].density[-1] -= 1
+    assert result.summary()["balance_error"] == pytest.approx(1)
+
+
+def test_a_peak_of_the_through_queue_inside_a_step_counts():
+    def exits_first(d, s2, s3, alpha3, m2, m3):
+        through = 0 if m3 > 0 else discharge((1 - alpha3) * d, s2, m2)
+        return d, through, discharge(alpha3 * d, s3, m3)
+
+    result = simulate(rampsim.paper_example(0.3, duration_min=1.5), exits_first, dx_km=1)
+    peak = result.summary()["offramps"]["exit"]["max_through_queue"]
+    assert peak == pytest.approx(6400 * 6.4 / 720)  # held while 6.4 vehicles drain
