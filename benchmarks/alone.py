@@ -74,20 +74,21 @@ def growth(*size: float) -> tuple[int, int, int, float, float]:
 
 
 def interruption() -> float:
-    """Seconds from Ctrl-C until a run of many minutes has stopped."""
+    """Seconds from Ctrl-C until a long run has stopped."""
     process = _python(
         "import alone, rampsim, signal\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "week = alone.corridor(10, 7, 10080)\n"
         "rampsim.simulate(rampsim.paper_example()); print(flush=True)\n"
-        "try: rampsim.simulate(week, dx_km=0.005)\n"
+        "try: rampsim.simulate(week, dx_km=0.01); raise SystemExit(1)\n"
         "except KeyboardInterrupt: print(flush=True)"
     )
     process.stdout.readline()
     time.sleep(2)
     process.send_signal(signal.SIGINT)
     taken = seconds(process.stdout.readline)
-    process.wait()
+    if process.wait():
+        raise SystemExit("The long run did not stop on Ctrl-C.")
     return taken
 
 

@@ -40,6 +40,11 @@ def piece_supply(piece: Piece, critical: float, rho: Values) -> Values:
     return piece_flow(piece, greater(rho, critical))
 
 
+def edge_flow(sides: tuple[Piece, Piece], critical: float, left: Values, right: Values) -> Values:
+    """The lesser of demand and supply, for one rising and one falling piece."""
+    return lesser(piece_demand(sides[0], critical, left), piece_supply(sides[1], critical, right))
+
+
 @dataclass(frozen=True)
 class Diagram:
     """A concave diagram, as made by `greenshields`, `triangular` or `piecewise`.

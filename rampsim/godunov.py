@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .coupling import Lanes, Rule, merge
-from .diagram import Piece, piece_demand, piece_supply
+from .diagram import Piece, edge_flow, piece_demand, piece_supply
 from .jit import compiled
 from .queues import step_offramp
 
 Array = NDArray[Any]
 ONE = np.uint64(1)  # indices stay unsigned, which lets the compiler use vector instructions
+SHORT_ROAD = 24  # cells; below this, one plain pass beats two with vector instructions
 
 
 @compiled
@@ -119,17 +120,24 @@ def move_traffic(
     for number in range(len(roads)):
         road, tally = roads[number], counts[number]
         first, end, critical = road["first_cell"], road["end_cell"], road["critical"]
-        for row in range(road["first_piece"], road["end_piece"]):
-            rising, falling = piece(pieces, row, 0), piece(pieces, row, 1)
-            further_piece = row > road["first_piece"]
+        row, ratio = road["first_piece"], dt / road["dx"]
+        if end - first < SHORT_ROAD and road["end_piece"] == row + ONE:
+            sides, entering = (piece(pieces, row, 0), piece(pieces, row, 1)), road["flow_in"]
             for j in range(first, end - ONE):
-                demand = piece_demand(rising, critical, density[j])
-                flow = min(demand, piece_supply(falling, critical, density[j + ONE]))
-                flux[j + ONE] = min(flow, flux[j + ONE]) if further_piece else flow
-        flux[first], flux[end] = road["flow_in"], road["flow_out"]
-        ratio = dt / road["dx"]
-        for j in range(first, end):
-            density[j] -= ratio * (flux[j + ONE] - flux[j])
+                leaving = edge_flow(sides, critical, density[j], density[j + ONE])
+                density[j] -= ratio * (leaving - entering)
+                entering = leaving
+            density[end - ONE] -= ratio * (road["flow_out"] - entering)
+        else:
+            for row in range(road["first_piece"], road["end_piece"]):
+                sides = piece(pieces, row, 0), piece(pieces, row, 1)
+                further_piece = row > road["first_piece"]
+                for j in range(first, end - ONE):
+                    flow = edge_flow(sides, critical, density[j], density[j + ONE])
+                    flux[j + ONE] = min(flow, flux[j + ONE]) if further_piece else flow
+            flux[first], flux[end] = road["flow_in"], road["flow_out"]
+            for j in range(first, end):
+                density[j] -= ratio * (flux[j + ONE] - flux[j])
 
         gained = dt * (road["flow_in"] - road["flow_out"])
         tally["road_hours"] += dt * (tally["on_road"] + gained / 2)

@@ -210,3 +210,15 @@ def test_a_peak_of_the_through_queue_inside_a_step_counts():
     result = simulate(rampsim.paper_example(0.3, duration_min=1.5), exits_first, dx_km=1)
     peak = result.summary()["offramps"]["exit"]["max_through_queue"]
     assert peak == pytest.approx(6400 * 6.4 / 720)  # held while 6.4 vehicles drain
+
+
+@pytest.mark.parametrize("keys", [{}, TRIANGLE])
+def test_short_roads_in_a_row_are_one_long_road(keys):
+    def road(length, density):
+        return Road(length_km=length, initial_density=density, **keys)
+
+    whole = Scenario(duration_min=1, roads={"r": road(2, [(0, 70), (1, 10)])})
+    link = Link(upstream="a", downstream="b")
+    halves = Scenario(duration_min=1, roads={"a": road(1, 70), "b": road(1, 10)}, links={"j": link})
+    joined = np.hstack([road.density for road in simulate(halves).roads.values()])
+    assert np.array_equal(joined, simulate(whole).roads["r"].density)
