@@ -1,7 +1,6 @@
 """What a run gives: densities and counts at each stored frame, and their summary."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,13 +10,10 @@ from .errors import InputError
 from .godunov import Array
 from .network import Network, State
 from .scenario import Scenario
-from .values import pairs
+from .summary import OFFRAMP_COLUMNS, ROAD_COLUMNS, summarise
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-ROAD_COLUMNS = ("entered", "left", "on_road", "waiting", "removed")
-OFFRAMP_COLUMNS = ("inflow", "through", "exit", "through_queue", "exit_queue", "rerouted")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,80 +144,7 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The totals at the end, as a plain dict. The page on results lists its keys."""
-        roads = {name: self._road_summary(number, name) for number, name in enumerate(self.roads)}
-        offramps = {
-            name: {key: float(getattr(node, key)[-1]) for key in OFFRAMP_COLUMNS}
-            | {key: float(final[key]) for key in ("max_through_queue", "max_exit_queue")}
-            | {"vehicle_hours": float(final["queue_hours"])}
-            for (name, node), final in zip(self.offramps.items(), self._final.offramps, strict=True)
-        }
-        queue_hours = sum(node["vehicle_hours"] for node in offramps.values())
-        return {
-            "steps": self._steps,
-            "vehicle_hours": queue_hours + sum(road["vehicle_hours"] for road in roads.values()),
-            "vehicle_km": sum(road["vehicle_km"] for road in roads.values()),
-            "delay_hours": queue_hours + sum(road["delay_hours"] for road in roads.values()),
-            "balance_error": self._balance_error(roads, offramps),
-            "warnings": self._warnings(roads, offramps),
-            "roads": roads,
-            "offramps": offramps,
-        }
-
-    def _road_summary(self, number: int, name: str) -> dict[str, float]:
-        road, final = self.roads[name], self._final.roads[number]
-        # The distance driven is where everyone ended, less where they began.
-        moved = ((road.density[-1] - self._initial[name]) * road.x_km).sum() * road.dx_km
-        km = moved + final["left"] * self.scenario.roads[name].length_km + final["removed_km"]
-        hours = final["road_hours"] + final["waiting_hours"]
-        return {key: float(final[key]) for key in ROAD_COLUMNS} | {
-            "on_road": float(road.density[-1].sum() * road.dx_km),
-            "vehicle_hours": float(hours),
-            "vehicle_km": float(km),
-            # Positions are only known to a cell, so free flow can come out just below zero.
-            "delay_hours": max(0.0, float(hours - km / road.diagram.free_speed)),
-        }
-
-    def _balance_error(self, roads: dict[str, Any], offramps: dict[str, Any]) -> float:
-        junctions = [junction for _, junction in self.scenario.junctions()]
-        fed = {getattr(junction, role) for junction in junctions for role in junction.starts}
-        drained = {getattr(junction, role) for junction in junctions for role in junction.ends}
-        end = self.scenario.duration_min
-        balance = -sum(node["through_queue"] + node["exit_queue"] for node in offramps.values())
-        for name, totals in roads.items():
-            balance += self._initial[name].sum() * self.roads[name].dx_km
-            if (inflow := self.scenario.roads[name].inflow) is not None:
-                for (begin, flow), (until, _) in pairwise([*pairs(inflow), (end, 0.0)]):
-                    balance += flow * (min(until, end) - min(begin, end)) / 60
-            elif name not in fed:
-                balance += totals["entered"]
-            balance -= 0 if name in drained else totals["left"]
-            balance -= totals["removed"] + totals["on_road"] + totals["waiting"]
-        return float(balance)
-
-    def _warnings(self, roads: dict[str, Any], offramps: dict[str, Any]) -> list[str]:
-        warnings = list(self.scenario.notes)
-        for name, totals in offramps.items():
-            upstream = self.scenario.offramps[name].upstream
-            room = self.roads[upstream].diagram.jam_density
-            room *= self.scenario.roads[upstream].length_km
-            for side in ("through", "exit"):
-                if (peak := totals[f"max_{side}_queue"]) > room * (1 + 1e-9):
-                    warnings.append(
-                        f"The {side} queue at off-ramp {name!r} reached {peak:,.0f} vehicles, "
-                        f"more than the {room:,.0f} that its in-road {upstream!r} could hold."
-                    )
-        warnings += [
-            f"{totals['waiting']:,.0f} vehicles still wait to enter road {name!r}, "
-            f"which takes at most {self.roads[name].diagram.capacity:,.0f} veh/h."
-            for name, totals in roads.items()
-            if totals["waiting"] >= 1
-        ]
-        warnings += [
-            f"The event at minute {event.at_min:g} is after the end, and did not happen."
-            for event in self.scenario.events
-            if event.at_min > self.scenario.duration_min
-        ]
-        return warnings
+        return summarise(self, self._initial, self._final, self._steps)
 
     def road_table(self) -> "DataFrame":
         """The counts of `RoadResult`, with one row for each road and frame."""
