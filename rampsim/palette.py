@@ -10,6 +10,7 @@ INK, GREY, PALE = "#222222", "#707070", "#d9d9d9"
 
 
 def label(model: str) -> str:
+    """A model's name as the book prints it."""
     return LABELS.get(model, model)
 
 
