@@ -15,12 +15,13 @@ from . import folder, reports
 from .calibration import KMH_PER_UNIT, SHAPES
 from .comparison import Results, compare
 from .counts import read_counts
+from .counts.series import FLOW_UNITS
 from .coupling import MODELS
 from .detectors import Site, replay
 from .errors import InputError, naming
 from .output import ALWAYS_WRITTEN, save_with
 from .paper import PUBLISHED_MODELS, SNAPSHOTS_MIN, paper_example
-from .scenario_file import EXAMPLES, load
+from .scenario_file import EXAMPLES, example_names, load
 from .simulation import simulate
 from .version import __version__
 
@@ -71,7 +72,7 @@ def parser() -> ArgumentParser:
     add = command(_compare, "Run every model on one scenario.", "a scenario file")
     add("--dx-km", type=float, metavar="X", help="the cell size")
     add = command(_example, "Print a scenario file that comes with rampsim.")
-    add("name", choices=sorted(path.stem for path in EXAMPLES.glob("*.toml")))
+    add("name", choices=example_names())
 
     add = command(_replay, "Fit a diagram to a site's counts, and replay them.", "a count file")
     for place in ("upstream", "downstream"):
@@ -82,7 +83,7 @@ def parser() -> ArgumentParser:
     add("--ramp-km", type=float, metavar="X", help="from the highway to its detector (0.3)")
     add("--lanes", type=int, required=True, metavar="N", help="the highway's lanes")
     add("--ramp-lanes", type=int, metavar="N", help="the ramp's lanes (1)")
-    add("--flow-unit", choices=("veh/h", "veh/interval"), help="unless the headers state it")
+    add("--flow-unit", choices=FLOW_UNITS, help="unless the headers state it")
     add("--speed-unit", choices=KMH_PER_UNIT, help="unless the headers state it (km/h)")
     add("--slow-kmh", type=float, metavar="X", help="an interval is slow below this (64)")
     add("--excess", choices=("cap", "previous"), help="for a ramp count above the mainline's")

@@ -45,7 +45,7 @@ def save_with(results: Results, folder: Folder, extras: Mapping[str, Any]) -> No
         raise InputError(f"{cause}. Raise output_min", "output_min")
     first = next(iter(runs.values()))
     summaries = {model: result.summary() for model, result in runs.items()}
-    summary = first.summary() if isinstance(results, Result) else summaries
+    summary = summaries[first.model] if isinstance(results, Result) else summaries
     shared = [name for name in first.offramps if all(name in r.offramps for r in runs.values())]
 
     with replacing(folder) as staging, progress_bar(rows, "rows", None) as report:

@@ -69,9 +69,12 @@ def _parse(text: str) -> dict[str, Any]:
         raise InputError(f"line {number}: not valid TOML: {error}: {line[:80]!r}{hint}") from None
 
 
+def example_names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+
+
 def example(name: str) -> Scenario:
     """A scenario that comes with the package: "paper", "mainline-jam" or "corridor-day"."""
-    names = sorted(path.stem for path in EXAMPLES.glob("*.toml"))
-    if name not in names:
+    if name not in (names := example_names()):
         raise InputError(f"unknown example {name!r}. {suggest(name, names)}")
     return load(EXAMPLES / f"{name}.toml")

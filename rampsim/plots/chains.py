@@ -29,11 +29,15 @@ def mainline(scenario: Scenario) -> list[str]:
     return max(chains, key=lambda chain: sum(scenario.roads[name].length_km for name in chain))
 
 
-def speed_maps(results: Results, roads: Sequence[str] | None = None) -> Figure:
-    """Speed in space and time along `roads` (by default the mainline), for each model."""
+def speed_maps(
+    results: Results,
+    roads: Sequence[str] | None = None,
+    window_min: tuple[float, float] | None = None,
+) -> Figure:
+    """Speed in space and time for each model. The arguments are those of `corridor`."""
     runs = as_comparison(results)
     canvas = style.blank(_map_height(runs))
-    _draw_maps(canvas, runs, roads, None)
+    _draw_maps(canvas, runs, roads, window_min)
     return canvas
 
 
@@ -49,9 +53,7 @@ def corridor(
     """
     runs = as_comparison(results)
     if not any(result.offramps for result in runs.values()):
-        canvas = style.blank(_map_height(runs))
-        _draw_maps(canvas, runs, roads, window_min)
-        return canvas
+        return speed_maps(runs, roads, window_min)
     canvas = style.blank(_map_height(runs) + 2.4)
     minutes, unit = style.time_axis(runs)
     rows = canvas.add_gridspec(2, 1, height_ratios=(_map_height(runs), 2.4))

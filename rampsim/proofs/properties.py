@@ -9,7 +9,6 @@ from math import inf
 from typing import Any
 
 from ..coupling import Flows, Lanes, Rule, fifo, fifoq, fifoq_lanes, queue_growth
-from ..rules import keeps_queues
 from .symbolic import Path
 
 
@@ -29,12 +28,12 @@ class State:
     lanes: Any
 
     @classmethod
-    def arbitrary(cls, path: Path, rule: Rule) -> "State":
+    def arbitrary(cls, path: Path, rule: Rule, queued: bool) -> "State":
         d, s2, s3, alpha3 = map(path.symbol, ("d", "s2", "s3", "alpha3"))
         path.assume(d >= 0, s2 >= 0, s3 >= 0, alpha3 >= 0, alpha3 <= 1)
         m2: Any = 0
         m3: Any = 0
-        if queued := rule is fifoq_lanes or keeps_queues(rule):
+        if queued:
             m2, m3 = path.symbol("m2"), path.symbol("m3")
             path.assume(m2 >= 0, m3 >= 0, (m2 == 0) | (m3 == 0))
         lanes = None

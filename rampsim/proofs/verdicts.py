@@ -79,7 +79,8 @@ def prove(model: str | Rule, name: str) -> Verdict:
         return Verdict("no queue")
 
     def claim(path: Path) -> Any:
-        return z3.And([truth(part) for part in known[name](State.arbitrary(path, rule))])
+        state = State.arbitrary(path, rule, queued)
+        return z3.And([truth(part) for part in known[name](state)])
 
     failures, paths, doubt, proviso = [], 0, "", ""
     names: dict[str, Any] = {}
