@@ -13,9 +13,19 @@ from ..errors import InputError, naming
 from .cells import NO_DATE, as_text
 from .headers import find_column, is_place
 from .layout import each
-from .messages import CLOCK_CHANGE, FILL, MINUTE, NO_COUNTS, OWN_TABLE, SECOND, show, some
+from .messages import (
+    CLOCK_CHANGE,
+    FILL,
+    MINUTE,
+    NO_COUNTS,
+    OWN_TABLE,
+    SECOND,
+    keep_apart,
+    show,
+    some,
+)
 from .options import Options
-from .series import steps_between
+from .series import Source, steps_between
 from .sheet import Sheet
 from .stacked import Station
 from .text import FilePath
@@ -39,9 +49,11 @@ class CountFile:
                 first = self.written.stamps.index[0]
                 raise InputError(f"{self._unreadable(first)} Mend it, or {OWN_TABLE}")
             self.interval = self._find_interval()
+            sheet.interval_hours = self.interval / timedelta(hours=1)
             used = [find_column(sheet.cells, name) for name in (options.by, options.lanes) if name]
         self.headers = [name for name in sheet.cells if name not in self.written.columns + used]
         self.every = f"{self.interval / MINUTE:g} minutes"
+        self.interval_doubt = self._weigh_span()
         self._put_on_grid()
         self.first, self.end = self.times.min(), self.times.max() + self.interval
         self.dated = self.stamps.min().year != NO_DATE.year
@@ -66,14 +78,19 @@ class CountFile:
         if steps.empty:
             raise InputError("holds only one time, so set interval_min to its interval's length")
         minutes = steps.dt.round("min")
-        step = steps.mask((steps - minutes).abs() < minutes / 20, minutes).mode()[0]
-        span, every = self.written.span / 60, step / MINUTE
-        if span and abs(span - every) > 1:  # 06:00-06:14 is a quarter-hour too
-            fill = self.options.unless_set("fill", ", with fill for the time between")
-            own = f"to the minutes that a row counts{fill}, or " if span < every else ""
-            cause = f"the rows span {span:g} minutes each, but come every {every:g}"
-            raise InputError(f"{cause}. Set interval_min {own}to {every:g} to hold each for a step")
-        return step
+        return steps.mask((steps - minutes).abs() < minutes / 20, minutes).mode()[0]
+
+    def _weigh_span(self) -> str:
+        """Report a range, such as 06:00-06:15, that disagrees with the step between the rows."""
+        span, every = self.written.span / 60, self.interval / MINUTE
+        if self.options.interval_min or not span or abs(span - every) <= 1:  # as 06:00-06:14 is
+            return ""
+        fill = self.options.unless_set("fill", ", with fill for the time between")
+        own = f"to the minutes that a row counts{fill}, or " if span < every else ""
+        cause = f"rows span {span:g} minutes each, but come every {every:g}"
+        way_on = f"Set interval_min {own}to {every:g} to hold each for a step"
+        self.notes.append(f"The {cause}. {way_on}.")
+        return f"the {cause}. {way_on}"
 
     def _stamp_delay(self, phase: timedelta) -> timedelta:
         """How long after the start of its interval a row is stamped."""
@@ -154,9 +171,10 @@ class CountFile:
             "interval_min": self.interval / MINUTE,
             "notes": [f"{self.path}: {note}" for note in dict.fromkeys(self.notes)],
             "units": units,
-            # Lists of rows are strings because pandas copies attrs deeply at every operation.
-            "source": (str(self.path), grid[0].isoformat(), rows, filled),
+            "source": tuple(Source(str(self.path), grid[0].isoformat(), rows, filled)),
         }
+        if self.interval_doubt:
+            frame.attrs["interval_doubt"] = self.interval_doubt
         return frame
 
     def _columns(self, wanted: str | Sequence[str] | None) -> dict[str, tuple[Station, str]]:
@@ -241,11 +259,13 @@ class CountFile:
         before, after = earlier.idxmax(), later.idxmin()
         cause = f"there is a gap between {self._place(before)} and {self._place(after)}"
         cause += f", though rows come every {self.every}"
-        for name in filter(is_place, self.sheet.cells):
+        if self.written.date_doubt:
+            return f"{cause}. {self.written.date_doubt}"
+        for name in [*self.written.blocks, *filter(is_place, self.sheet.cells)]:
             labels = self.sheet.headings(name)
-            if set(labels[earlier.index]).isdisjoint(labels[later.index]):
-                way_on = self.options.unless_set("where", " with where")
-                return f"{cause}. The rows around it differ in {name!r}: keep one value{way_on}"
+            at_block = name in self.written.blocks and labels[before] != labels[after]
+            if at_block or set(labels[earlier.index]).isdisjoint(labels[later.index]):
+                return f"{cause}. The rows around it differ in {name!r}: {keep_apart(self.options)}"
         way_on = f"Add the missing rows, or {FILL}"
         if self.times[after] - self.times[before] - self.interval != 60 * MINUTE:
             return f"{cause}. {way_on}"
@@ -256,7 +276,9 @@ class CountFile:
         return f"{cause}. {way_on}{self._clock_change(missing)}"
 
     def _clock_change(self, moment: pd.Timestamp) -> str:
-        """Advice to set a time zone, where one could help."""
+        """Advice to mend the dates or to set a time zone, where either could help."""
+        if self.written.date_doubt:
+            return f". {self.written.date_doubt}"
         at_night = not 4 < moment.hour < 22
         return CLOCK_CHANGE if self.dated and at_night and not moment.tz else ""
 

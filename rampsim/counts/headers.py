@@ -40,6 +40,7 @@ _PER_LANE = re.compile(
 _PER_MINUTES = re.compile(
     r"veh\w* ?(?:/ ?l[ane]+ ?)?(?:/|per) ?(?:([1-9]\d*)?[ -]?min|(h)(?!alf))|(vph|vplph)"
 )
+_UNBOUNDED = re.compile(r"a[aw]?dt|dtv|daily|day|24 ?h|week|month|year|annual|cumul|limit|capac")
 _SPEED_UNITS = {"km/h": "km ?[/p]? ?h|kph", "mph": "(?<!k)mph|mi/h"}
 
 
@@ -80,6 +81,17 @@ def is_quantity(header: object) -> bool:
 def is_place(header: object) -> bool:
     """Whether rows that differ in this column are from different detectors."""
     return bool(re.fullmatch(_PLACE, words(header)))
+
+
+def counts_vehicles(header: object) -> bool:
+    text = words(header)
+    named = kind(header) == "count" or re.search(r"veh|count|flow|volume", text)
+    return bool(named) and not re.search(r"densit|/ ?(km|mi\b)|speed|ratio", text)
+
+
+def is_unbounded(header: object) -> bool:
+    """Whether a column may hold more than a road carries in an interval, as a day's total does."""
+    return not is_quantity(header) or bool(_UNBOUNDED.search(words(header)))
 
 
 def is_per_lane(header: object) -> bool:

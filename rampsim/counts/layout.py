@@ -18,7 +18,7 @@ SAMPLE = 500  # rows that are enough to tell a file's layout
 Keys = Counter[int]  # columns, and in how many rows each holds a time
 _LIKE_DATA = re.compile(r"\d|[^#]*:\d")
 _UNIT = re.compile(
-    r"|[(\[].*[)\]]|[-=_%]+|(veh|km|hh|dd|mm|yy)\w*([-/:. ].*)?|[vmk]ph(pl)?|units?|min"
+    r"|[(\[].*[)\]]|[-=_%]+|(veh|km|hh|dd|mm|yy)\w*([-/:. ].*)?|[vmk]ph(pl)?|units?|min|m\w*:s\w*"
 )
 
 
@@ -116,7 +116,8 @@ def find_body(
     for row, cells in _numbered(rows[::-1]):
         if any(is_value(cell) or str(cell)[:1].isdigit() for cell in cells[: key + 1]):
             break
-        totals += [row] * any(map(parse_number, cells))
+        if any(map(parse_number, cells)):
+            totals.append(row)
     if totals:
         notes.append(f"Left out {some(sorted(totals))}, as a total or a footer.")
     above = [cells for row, cells in asides.items() if row < rows.index[0] and any(cells)]

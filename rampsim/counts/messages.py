@@ -19,6 +19,12 @@ def time_parts(options: Options) -> str:
     return rule + options.unless_set("names", ": set names")
 
 
+def keep_apart(options: Options) -> str:
+    """Advice for blocks of rows that are different detectors'."""
+    where = "set where to keep one" if options.where is None else "keep only one"
+    return where + options.unless_set("by", ", or set by to put them side by side")
+
+
 def show(moment: datetime, row: int = 0) -> str:
     """A time with no more than the file gave, and its row if it has one."""
     date = "" if moment.year == NO_DATE.year else "%Y-%m-%d "

@@ -73,7 +73,7 @@ def read_table(
         frame = pd.DataFrame({name: table.numbers(name) for name in names})
         remedy = "Correct it, or leave it out with columns" if columns is None else "Correct it"
         for name in names:
-            table.check_codes(name, frame.index)
+            table.check_codes(name, frame.index, [frame[name].sort_values().index])
             table.check(name, frame.index, remedy)
             if len(blank := frame.index[frame[name].isna()]):
                 notes.append(f"Column {name!r} is blank at {some(blank)}.")

@@ -13,7 +13,7 @@ from pydantic import ValidationInfo, field_validator
 
 from ..errors import InputError, naming
 from ..scenario import Road, Scenario
-from .cells import NO_DATE, NO_STAMP, midnight, parse_stamp
+from .cells import DAY, NO_DATE, NO_STAMP, midnight, parse_stamp
 from .messages import MINUTE, show, time_parts
 from .options import Options
 from .ratios import Counts, ratios
@@ -170,7 +170,9 @@ def _file_series(keys: dict[str, Any]) -> Iterator[tuple[str, dict[str, Any], st
 
 def _read_start(value: Any) -> datetime | time:
     stamp = parse_stamp(str(value).strip()) if isinstance(value, str | date | time) else None
-    parts, seconds, offset, _ = stamp or NO_STAMP
+    parts, seconds, offset, end = stamp or NO_STAMP
+    if end <= DAY / 2 and isnan(offset):  # a start is no range, so -05:00 is its offset
+        offset = -end
     clock = timedelta(seconds=0 if isnan(seconds) else seconds)
     if stamp and parts is None:
         return (NO_DATE + clock).time()

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from datetime import datetime
 from math import inf, nan
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..errors import InputError, naming, suggest
 from .headers import find_column, is_per_lane, stated_minutes
@@ -16,6 +16,18 @@ if TYPE_CHECKING:
 
 Pairs = list[tuple[float, float]]
 FLOW_UNITS = ("veh/h", "veh/interval")
+
+
+class Source(NamedTuple):
+    """Where a table came from, as `attrs["source"]` keeps it.
+
+    Lists of numbers are strings, because pandas copies `attrs` deeply at every operation.
+    """
+
+    path: str = ""
+    first_time: str = ""
+    rows: dict[str, str] = {}  # by column, the file's row for each interval
+    filled: dict[str, str] = {}  # by column, the intervals that were not measured
 
 
 def flow_series(
@@ -51,6 +63,8 @@ def hourly_factor(
     if not (minutes := counted_minutes(frame, column, unit, notes)):
         way_on = 'set unit to "veh/h" or "veh/interval"'
         raise _fault(frame, f"column {header(frame, column)!r} needs a unit: {way_on}")
+    if unit == "veh/interval" and (doubt := frame.attrs.get("interval_doubt")):
+        raise _fault(frame, doubt)  # a rate can be held until the next row, but a count cannot
     return 60 / minutes * lane_factor(frame, column, lanes, notes)
 
 
@@ -186,7 +200,7 @@ def complete(frame: pd.DataFrame, column: str) -> pd.Series:
 
 def filled(frame: pd.DataFrame, column: str) -> Any:
     """Which rows `read_counts` filled, or the source made up. A renamed column takes any's."""
-    marks = frame.attrs["source"][3] if _file(frame) else {}
+    marks = _source(frame).filled
     steps = marks.get(_name(frame, column), " ".join(marks.values()))
     return _steps(frame, frame.index).isin(map(int, steps.split()))
 
@@ -195,7 +209,7 @@ def _place(frame: pd.DataFrame, column: str, moment: Any) -> str:
     """The file's row at a time, as far as the frame still knows it."""
     if not isinstance(moment, datetime):
         return f"row {moment}"
-    rows = frame.attrs["source"][2].get(_name(frame, column), "") if _file(frame) else ""
+    rows = _source(frame).rows.get(_name(frame, column), "")
     step = _steps(frame, frame.index[frame.index == moment])[0]
     return show(moment, int(dict(enumerate(rows.split())).get(step, 0)))
 
@@ -203,9 +217,9 @@ def _place(frame: pd.DataFrame, column: str, moment: Any) -> str:
 def _steps(frame: pd.DataFrame, moments: pd.Index) -> pd.Index:
     """How many intervals after the file's first these times come, if the frame knows."""
     try:
-        origin = datetime.fromisoformat(frame.attrs["source"][1])
+        origin = datetime.fromisoformat(_source(frame).first_time)
         return (moments - origin) / (frame.attrs["interval_min"] * MINUTE)
-    except (KeyError, IndexError, TypeError, ValueError):  # built or reindexed by its user
+    except (KeyError, TypeError, ValueError):  # built or reindexed by its user
         return moments.map(lambda _: nan)
 
 
@@ -235,9 +249,14 @@ def _name(frame: pd.DataFrame, column: str) -> str:
         return find_column(frame, column)
 
 
+def _source(frame: pd.DataFrame) -> Source:
+    kept = frame.attrs.get("source")  # a list, if the table has been through a Parquet file
+    whole = isinstance(kept, tuple | list) and len(kept) == len(Source._fields)
+    return Source(*kept) if whole else Source()
+
+
 def _file(frame: pd.DataFrame) -> str:
-    source = frame.attrs.get("source")
-    return source[0] if isinstance(source, tuple | list) else ""
+    return _source(frame).path
 
 
 def _fault(frame: pd.DataFrame, cause: str) -> InputError:

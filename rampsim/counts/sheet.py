@@ -1,6 +1,6 @@
 """A file's table, and its columns as numbers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from math import inf, nan
@@ -11,10 +11,20 @@ import pandas as pd
 
 from ..diagram import Array
 from ..errors import InputError
-from . import decimals
+from . import codes, decimals
 from .cells import EPOCH, UNSTORED, Cell, as_key, as_text, is_blank, parse_number, tidy
 from .delimited import as_page, find_delimiter, sift, split
-from .headers import IMPUTED, OBSERVED, TIME_KINDS, find_column, is_quantity, kind, words
+from .headers import (
+    IMPUTED,
+    OBSERVED,
+    TIME_KINDS,
+    counts_vehicles,
+    find_column,
+    is_quantity,
+    is_unbounded,
+    kind,
+    words,
+)
 from .layout import SAMPLE, Keys, each, find_body, find_header, name_columns
 from .messages import CLOCK_CHANGE, OWN_TABLE, some
 from .options import Options
@@ -22,7 +32,7 @@ from .text import MAX_FILE_MB, FilePath, check_size, code_page_note, decode, rea
 from .workbook import read_workbook
 
 _Table = tuple[pd.DataFrame, dict[int, str], list[Cell], Keys]
-_CODES = [999, 999.9, 9999, 9999.9, 99_999, 999_999, 9_999_999, 32_767, 65_535]
+_BUSIEST = 20_000  # vehicles in an hour, on the widest highway
 _RESAVE = "Open the workbook in a spreadsheet program, and save it again"
 _BAST_ESTIMATES = list("adks")  # its flags for missing, faulty and estimated counts
 
@@ -33,6 +43,7 @@ class Sheet:
     def __init__(self, path: FilePath, options: Options, timed: bool) -> None:
         self.options, self.timed = options, timed
         self.epoch, self.delimiter, self.assumed_code_page = EPOCH, "", False
+        self.interval_hours = 1.0  # until the times are read
         self.notes: list[str] = []
         self._parsed: dict[str, Array] = {}
         self._numbers: dict[str, pd.Series] = {}
@@ -98,7 +109,8 @@ class Sheet:
         if any((page == UNSTORED).any(axis=None) for page in pages):
             return f"holds formulas with no stored value. {_RESAVE}"
         if has_rows:
-            return "has no header above its rows. Add one" + ", or set names" * self.timed
+            way_on = "Add one, or set names" if self.timed else "Add one"
+            return f"has no header above its rows. {way_on}"
         if not self.timed:
             return "has no rows that hold numbers"
         cause = 'has no rows that hold a time, such as "2024-02-03 06:00" or "06:00", and numbers'
@@ -152,7 +164,7 @@ class Sheet:
         if (mark := f"K_{name}") in self.cells:  # BASt's flags
             observed[mark] = ~self.cells[mark].isin(_BAST_ESTIMATES)
             if len(marked := rows[self.cells[mark][rows] == "z"]):
-                way_on = self.options.unless_set("timezone", CLOCK_CHANGE) * self.timed
+                way_on = self.options.unless_set("timezone", CLOCK_CHANGE) if self.timed else ""
                 where = some(marked, place)
                 self.notes.append(f"Column {mark!r} marks a clock change at {where}{way_on}.")
         for mark, seen in observed.items():
@@ -194,8 +206,8 @@ class Sheet:
     def _readings(self, name: str) -> Array:
         """Each cell's value with a decimal point, and with a decimal comma."""
         if name not in self._parsed:
-            codes, cells = pd.factorize(self.cells[name].to_numpy())
-            self._parsed[name] = np.array([parse_number(c) or (nan, nan) for c in cells])[codes]
+            places, cells = pd.factorize(self.cells[name].to_numpy())
+            self._parsed[name] = np.array([parse_number(c) or (nan, nan) for c in cells])[places]
         return self._parsed[name]
 
     def numbers(self, name: str) -> pd.Series:
@@ -211,38 +223,64 @@ class Sheet:
 
     @cached_property
     def _marks_shown(self) -> str:
-        """The decimal marks of the whole table. A time such as 06.15, or a label, shows none."""
-        names = [name for name in self.cells if is_quantity(name)]
+        """The decimal marks of the whole table. A time such as 06.15, or a label, proves none."""
+        return self._marks_in(filter(is_quantity, self.cells))
+
+    def _marks_in(self, names: Iterable[str]) -> str:
         return "".join({mark for n in names for mark in decimals.marks_shown(self._readings(n))})
+
+    def _most(self, name: str) -> float:
+        """More than a column could really hold."""
+        if is_unbounded(name):
+            return inf
+        return 999 if kind(name) == "speed" else _BUSIEST * max(1, self.interval_hours)
 
     def _decimal_mark(self, name: str) -> str:
         readings = self._readings(name)
         own, unclear = decimals.marks_shown(readings), decimals.unclear(readings)
         if len(own) == 1 or not len(unclear):
             return own[:1] or "."
-        mark, guessed = decimals.weigh(readings, own or self._marks_shown, self.delimiter)
+        shown = own or self._marks_shown
+        by_labels = "" if shown else self._marks_in(n for n in self.cells if kind(n) == "label")
+        mark, guessed = decimals.weigh(
+            readings, shown or by_labels, self.delimiter, counts_vehicles(name), self._most(name)
+        )
+        if not (mark or shown or by_labels):  # the last resort is a time such as 45335.25
+            mark = self._marks_in(self.cells)
         at, way_on = unclear[0], 'Set decimal="." or decimal=","'
         cell = f"{self.cells[name].iloc[at]!r} in column {name!r}"
-        if not mark:
+        if len(mark) != 1:
             either = "{:g} or {:g}".format(*readings[at])
             raise InputError(f"row {self.cells.index[at]}: {cell} may be {either}. {way_on}")
-        if guessed:
-            self.notes.append(f"{cell} was taken to hold thousands. {way_on}.")
+        if guessed or by_labels:
+            part = "decimals" if mark in self.cells[name].iloc[at] else "thousands"
+            self.notes.append(f"{cell} was taken to hold {part}. {way_on}.")
         return mark
 
-    def check_codes(self, name: str, rows: pd.Index) -> None:
-        """Refuse what loggers write for a missing value, if it is far above the real ones."""
-        values = self.numbers(name).to_numpy()
-        coded = np.isin(values, _CODES)
-        if self.options.missing is not None or not coded.any() or not is_quantity(name):
+    def check_codes(self, name: str, rows: pd.Index, detectors: Iterable[pd.Index]) -> None:
+        """Report a code for no value in these rows, and refuse one that cannot be real.
+
+        `detectors` yields each detector's rows, in the order that makes them neighbours. That
+        order is slow to find, so it is asked for only if these rows hold a code.
+        """
+        values, measured = self.numbers(name), kind(name) in ("count", "speed")
+        if self.options.missing is not None or not is_quantity(name):
             return
-        coded &= values > 2 * np.nanmax(values[~coded], initial=0)
-        for row in rows.intersection(self.cells.index[coded]):
-            codes = ", ".join(map(as_text, np.unique(values[coded])))
-            raise InputError(
-                f"row {row}: {as_text(self.cells[name][row])!r} in column {name!r} looks like a "
-                f"code for no value. Set missing=[{codes}] if it is, or missing=[] if it is not"
-            )
+        if not values[rows].isin(codes.CODES).any():
+            return
+        found = {code for own in detectors for code in codes.suspects(values[own], measured)}
+        if (marked := rows[values[rows].isin(found)]).empty:
+            return
+        listed = ", ".join(as_text(float(code)) for code in sorted(found))
+        fill = self.options.unless_set("fill", " and fill") if self.timed else ""
+        way_on = f"Set missing=[{listed}]{fill} if it is, or missing=[] if it is not"
+        row = values[marked].idxmax()
+        cell = as_text(self.cells[name][row])
+        cause = f"{cell!r} in column {name!r} looks like a code for no value"
+        far_above = not (values[~values.isin(codes.CODES)] > values[row] / 2).any()
+        if measured and far_above and values[row] >= self._most(name):
+            raise InputError(f"row {row}: {cause}. {way_on}")
+        self.notes.append(f"{cause}, at {some(marked)}. {way_on}.")
 
     def check(self, name: str, rows: pd.Index, remedy: str) -> None:
         """Refuse the first of these rows whose cell is neither a count nor blank."""

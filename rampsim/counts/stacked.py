@@ -1,7 +1,7 @@
 """Stations, directions and lanes that lie under one another."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
@@ -15,6 +15,7 @@ from .sheet import Sheet
 
 _COUNTED = re.compile(r"ramp|exit|main|stream|bound|bus|van|hgv|heavy|light|class|^(n|on|off)$")
 _UNCLEAR = "cannot be combined over rows, since its header is not such as Count or Speed"
+_DUPLICATES = 'Set duplicates to "first", "last", "mean" or "sum"'
 _ONE_LANE = r"[a-z ]*0*(?!9+$)[1-9]\d*|[a-z]|left|middle|right|hov"
 
 
@@ -44,6 +45,13 @@ class Station:
     def _numbers(self, name: str) -> pd.Series:
         values = self.sheet.numbers(name)
         return values if len(values) == len(self.keys) else values[self.keys.index]
+
+    def _detectors(self) -> Iterator[pd.Index]:
+        """Each lane's rows, in order of time. Rows that repeat a time count as further lanes."""
+        keys = self.keys.sort_values("time", kind="stable")
+        repeat = keys.groupby(["time", "lane"]).cumcount()
+        for _, rows in keys.groupby(["lane", repeat]):
+            yield rows.index
 
     def _keep_apart(self, names: list[str]) -> str:
         """Advice for rows that differ in these columns."""
@@ -97,11 +105,18 @@ class Station:
             self.notes.append(f"Kept the {self.duplicates} where a time repeats: {where}.")
             return
         row, twin = repeats[0], (keys == keys.loc[repeats[0]]).all(axis=1).idxmax()
-        if not (telling := self._telling()):
-            way_on = 'Set duplicates to "first", "last", "mean" or "sum"'
-            way_on += clock_change(self.times[row])
+        crowd = self.keys.value_counts()
+        few = max(crowd.max(), len(self.keys) / 2)  # unlike the IDs of records
+        telling = [name for name in self._telling() if self._label(name).nunique() <= few]
+        differ = f"The rows differ in {some(telling, repr)}"
+        if not telling:
+            way_on = _DUPLICATES + clock_change(self.times[row])
         elif all(kind(name) in TIME_KINDS or name.lower() in ("m", "d") for name in telling):
-            way_on = f"The rows differ in {some(telling, repr)}. {time_parts(self.sheet.options)}"
+            way_on = f"{differ}. {time_parts(self.sheet.options)}"
+        elif (crowd > 1).mean() < 0.5 and not any(map(is_place, telling)):
+            # `lanes` would blank each time that has one row.
+            way_on = f"{differ}. {_DUPLICATES}"
+            way_on += self.sheet.options.unless_set("where", ", or where to keep some")
         else:
             way_on = self._keep_apart(telling)
         raise InputError(f"{show(self.times[row], row)} repeats the time of row {twin}. {way_on}")
@@ -112,7 +127,8 @@ class Station:
             self.check(flow, rows, chosen=True)
             rows = rows[self.sheet.numbers(flow)[rows] != 0]
         # A fill draws on rows outside the run too.
-        self.sheet.check_codes(name, self.keys.index if self.sheet.options.fill else rows)
+        used = self.keys.index if self.sheet.options.fill else rows
+        self.sheet.check_codes(name, used, self._detectors())
         if not self.sheet.options.fill and self._numbers(name).hasnans:
             ways = ["Correct it"]
             ways += [FILL] if self._numbers(name).count() else []

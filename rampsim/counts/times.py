@@ -11,9 +11,10 @@ from .cells import DAY, HOUR, MONTHS, NO_DATE, as_text, parse_number, parse_stam
 from .dates import dated
 from .headers import kind, words
 from .layout import SAMPLE, each
-from .messages import OWN_TABLE, some
+from .messages import OWN_TABLE, keep_apart
+from .midnights import block_labels, elapsed, pass_midnights, place_midnights
 from .sheet import Sheet
-from .time_columns import TimeColumns, read_dates, read_stamps
+from .time_columns import HALF_DAY_HEADER, TimeColumns, read_dates, read_stamps
 from .zones import in_zone
 
 _MONTH = rf"({'|'.join(MONTHS)})(r?uary|ch|il|e|y|ust|t|t?ember|ober)?\.?"
@@ -31,6 +32,8 @@ class Times(NamedTuple):
     like_ends: bool
     offsets: pd.Series  # from UTC, where a row states one
     span: float  # the seconds that a row says it covers, or 0
+    blocks: list[str]  # columns that change where an undated clock goes back
+    date_doubt: str  # where the clock passes midnight and the date does not
 
 
 def read_times(sheet: Sheet) -> Times:
@@ -40,24 +43,37 @@ def read_times(sheet: Sheet) -> Times:
     written = read_stamps(sheet, sheet.cells[clock])
     clocks, columns, stamp = _clocks(sheet, found, clock, written["clock"])
     like_ends = (clocks == DAY).any() or bool(re.search(r"\bend(ing)?\b", words(clock)))
-    offsets, span = pd.to_timedelta(written["offset"], "s"), found.span(clock)
+    offsets, span = _durations(written["offset"]), found.span(clock)
 
     if not (date := found.date(clock)):
-        _look_for_dates(sheet, clocks.groupby(series).diff() < 0, columns)
-        _check_noon(clocks, [series])
-        times = NO_DATE + pd.to_timedelta(clocks.groupby(series).transform(_elapsed), "s")
-        return Times(times, columns, stamp, like_ends, offsets, span)
+        goes_back = clocks.groupby(series).diff() < 0
+        _look_for_dates(sheet, goes_back, columns)
+        _check_noon(sheet, clocks, series)
+        times = NO_DATE + _durations(clocks.groupby(series).transform(elapsed))
+        several_days = (times.groupby(series).diff()[goes_back] > timedelta()).any()
+        blocks = block_labels(sheet, goes_back, series) if several_days else []
+        for name in blocks:
+            way_on = f"If its values are not days, {keep_apart(sheet.options)}"
+            sheet.notes.append(f"A new day was taken to start where {name!r} changes. {way_on}.")
+        return Times(times, columns, stamp, like_ends, offsets, span, blocks, "")
 
     if date == [clock]:  # spreadsheets write midnight as the date alone
         dates, clocks = written["date"], clocks.fillna(0)
     else:
         dates = read_dates(sheet, date)
-    _check_noon(clocks, [series, dates])
+    _check_noon(sheet, clocks, series, dates)
     order = "dmy" if len(date) == 3 else ""
-    local = dated(sheet, date[-1], dates, pd.to_timedelta(clocks, "s"), order)
-    local = _place_midnights(sheet, local, clocks, series)
+    local = dated(sheet, date[-1], dates, _durations(clocks), order)
+    local = place_midnights(sheet, local, clocks, series)
+    local, date_doubt = pass_midnights(sheet, local, dates, date[0], series)
     times = in_zone(sheet, local, offsets, series, ends=stamp == "end")
-    return Times(times, list(dict.fromkeys(date + columns)), stamp, like_ends, offsets, span)
+    columns = list(dict.fromkeys(date + columns))
+    return Times(times, columns, stamp, like_ends, offsets, span, [], date_doubt)
+
+
+def _durations(seconds: pd.Series) -> pd.Series:
+    """NaN is kept from `to_timedelta`, which warns of it in pandas 3.0.0."""
+    return pd.to_timedelta(seconds.dropna(), "s").reindex(seconds.index)
 
 
 def _series(sheet: Sheet) -> pd.Series:
@@ -78,11 +94,38 @@ def _clocks(
     if all_numbers or clock not in found.with_clock:
         columns += [found.by_kind["minute"]] if "minute" in found.by_kind else []
         clocks, stamp = _hours(sheet, columns, stamp)
-    if found.half_day and _fits_twelve_hours(clocks):
-        columns.append(found.half_day)
-        half = each(sheet.headings(found.half_day), lambda cell: str(cell).lower().strip(". m"))
-        clocks = clocks % (DAY / 2) + half.map({"a": 0, "p": DAY / 2})
+    if found.half_day and (halved := _with_half_days(sheet, found.half_day, clocks)) is not None:
+        return halved, [*columns, found.half_day], stamp
     return clocks, columns, stamp
+
+
+def _with_half_days(sheet: Sheet, column: str, clocks: pd.Series) -> pd.Series | None:
+    """The clocks with this column's AM and PM, or None if they are right as written."""
+    if not _fits_twelve_hours(clocks):
+        return None
+    half = each(sheet.headings(column), lambda cell: str(cell).lower().strip(". m"))
+    if not HALF_DAY_HEADER.fullmatch(words(column)) and _names_periods(clocks, half):
+        return None
+    halved = clocks % (DAY / 2) + half.map({"a": 0, "p": DAY / 2})
+    only_as_written = _evenly_spaced(clocks) and not _evenly_spaced(halved)
+    if only_as_written and clocks.is_unique and not sheet.options.fill:
+        sheet.notes.append(
+            f"The times are evenly spaced only without the AM and PM in {column!r}, "
+            "so they were taken as written. Check them."
+        )
+        return None
+    return halved
+
+
+def _evenly_spaced(clocks: pd.Series) -> bool:
+    return (clocks.diff() % DAY).nunique() <= 1
+
+
+def _names_periods(clocks: pd.Series, half: pd.Series) -> bool:
+    """Whether AM is a peak's name, beside a morning's clocks that are right as they stand."""
+    morning = half[clocks < DAY / 2]
+    noon_is_clear = clocks.min() >= 2 * HOUR or clocks.is_monotonic_increasing
+    return bool(len(morning) and noon_is_clear and (morning != "p").all())
 
 
 def _hours(sheet: Sheet, columns: list[str], stamp: str | None) -> tuple[pd.Series, str | None]:
@@ -93,7 +136,12 @@ def _hours(sheet: Sheet, columns: list[str], stamp: str | None) -> tuple[pd.Seri
     if hours.median() > 24 and (hours.max() >= 100 or not headed):
         hours, minutes = divmod(hours, 100)
     elif (hours == 24).any() and not (hours == 0).any():  # the 1st hour to the 24th
-        hours, stamp = (hours - 1, stamp) if rest else (hours, stamp or "end")
+        if not rest:
+            stamp = stamp or "end"
+        elif _numbered_from_one(hours, minutes, stamp):
+            if minutes.any() and not ((hours == 1).any() and minutes[hours == 24].any()):
+                sheet.notes.append(f"Hour 24 in column {columns[0]!r} was taken to start at 23:00.")
+            hours = hours - 1
     elif not (stamp or rest or (hours == 0).any()):
         sheet.notes.append(
             f"Column {columns[0]!r} holds neither 0 nor 24, so its hours were taken as the starts "
@@ -104,20 +152,32 @@ def _hours(sheet: Sheet, columns: list[str], stamp: str | None) -> tuple[pd.Seri
     return (HOUR * hours + 60 * minutes).where((hours <= 24) & (minutes < 60)), stamp
 
 
+def _numbered_from_one(hours: pd.Series, minutes: pd.Series, stamp: str | None) -> bool:
+    """Whether hour 24 is the day's last, and no midnight that closes the count."""
+    if minutes[hours == 24].any():
+        return True
+    if stamp:
+        return stamp == "start"
+    return bool(not minutes.any() or (60 * hours + minutes).min() == 60)
+
+
 def _fits_twelve_hours(clocks: pd.Series) -> bool:
     return bool((clocks.dropna() < 13 * HOUR).all())
 
 
-def _check_noon(clocks: pd.Series, runs: list[pd.Series]) -> None:
+def _check_noon(sheet: Sheet, clocks: pd.Series, series: pd.Series, *dates: pd.Series) -> None:
     """Sorting would put the afternoon of a twelve-hour clock before its morning."""
     if not _fits_twelve_hours(clocks) or clocks.min() < HOUR:
         return
     hours = clocks // HOUR
-    if (after_noon := (hours == 1) & (hours.groupby(runs).shift() == 12)).any():
-        raise InputError(
-            f"row {after_noon.idxmax()}: the clock goes from 12 back to 1. "
-            "Add a column of AM and PM, or write the hours up to 23"
-        )
+    after_noon = (hours == 1) & (hours.groupby([series, *dates]).shift() == 12)
+    if not after_noon.any():
+        return
+    cause = f"row {after_noon.idxmax()}: the clock goes from 12 back to 1"
+    repeats = pd.concat([clocks, series, *dates], axis=1, ignore_index=True).duplicated()
+    if not (sheet.options.duplicates and repeats[after_noon].all()):
+        raise InputError(f"{cause}. Add a column of AM and PM, or write the hours up to 23")
+    sheet.notes.append(f"At {cause}. If that is 1 PM, add a column of AM and PM.")
 
 
 def _look_for_dates(sheet: Sheet, new_day: pd.Series, used: list[str]) -> None:
@@ -135,32 +195,5 @@ def _look_for_dates(sheet: Sheet, new_day: pd.Series, used: list[str]) -> None:
                 f"row {row}: {written[row]!r} in column {name!r} is not a date such as "
                 f'"2024-02-03". Rewrite the dates, or {OWN_TABLE}'
             )
-        if daily or kind(name) in ("year", "month", "day"):
+        if kind(name) in ("year", "month", "day"):
             sheet.notes.append(f"Column {name!r} gives no whole date, so the rows have none.")
-
-
-def _elapsed(clocks: pd.Series) -> pd.Series:
-    """Times of day alone, from the first day's midnight."""
-    known = clocks.dropna() % DAY
-    steps = (known.diff() % DAY).fillna(known)
-    if (steps.iloc[1:] < DAY / 2).all():  # in order, perhaps through midnight
-        return steps.cumsum().reindex(clocks.index)
-    ring = known.drop_duplicates().sort_values()  # the record starts after the longest pause
-    first = ring[((ring - ring.shift(fill_value=ring.iloc[-1])) % DAY).idxmax()]
-    return first + (clocks - first) % DAY
-
-
-def _place_midnights(
-    sheet: Sheet, values: pd.Series, clocks: pd.Series, series: pd.Series
-) -> pd.Series:
-    """Some files close a day with 00:00, or open one with 24:00. The rows' order shows it."""
-    if not (values.dropna().groupby(series).diff() < timedelta()).any():
-        return values
-    for written, days, edge in ((0, 1, "end"), (DAY, -1, "start")):
-        moved = values.mask(clocks == written, values + timedelta(days))
-        steps = moved.dropna().groupby(series).diff() / timedelta(hours=1)
-        if not ((steps < 0).any() or (steps[clocks == written] > 12).any()):
-            rows = some(values.index[clocks == written])
-            sheet.notes.append(f"Midnight was taken as the {edge} of its date in {rows}.")
-            return moved
-    return values

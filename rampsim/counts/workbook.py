@@ -2,6 +2,7 @@
 
 import io
 import re
+from bisect import bisect_right
 from datetime import date, datetime, time, timedelta
 from typing import Any
 from xml.etree import ElementTree
@@ -12,7 +13,8 @@ from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from ..errors import InputError, suggest
 from .cells import EPOCH, UNSTORED, Cell, tidy
-from .text import MAX_FILE_MB, MB, check_size
+from .sparse import Origins, close_up
+from .text import MAX_FILE_MB, MB
 
 _CELL = re.compile(r"<((?:\w+:)?)c\b([^>]*)(?<!/)>(.*?)</\1c>", re.S)
 _LITERAL = re.compile(r'".*?"|\\.')  # text in a number's format
@@ -22,14 +24,14 @@ _END_OF_DAY = (timedelta(days=1), date(1900, 1, 1), date(1904, 1, 2))  # 24:00, 
 def read_workbook(data: bytes, wanted: str | None) -> tuple[dict[str, pd.DataFrame], datetime]:
     """The rows of each visible sheet, or of the one that is wanted, and the workbook's day 0."""
     try:
-        plain, epoch = _rewrite(ZipFile(io.BytesIO(data)))
+        plain, epoch, origins = _rewrite(ZipFile(io.BytesIO(data)))
         book = CalamineWorkbook.from_filelike(io.BytesIO(plain))
         names = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
         if wanted is not None:
             names = [n for n in book.sheet_names if tidy(n).lower() == tidy(wanted).lower()]
             if not names:
                 raise InputError(f"no sheet {wanted!r}. {suggest(wanted, book.sheet_names)}")
-        return {name: _rows(book.get_sheet_by_name(name)) for name in names}, epoch
+        return {name: _rows(book.get_sheet_by_name(name), origins[name]) for name in names}, epoch
     except InputError:
         raise
     except Exception as error:  # a damaged workbook fails in many ways
@@ -37,7 +39,7 @@ def read_workbook(data: bytes, wanted: str | None) -> tuple[dict[str, pd.DataFra
         raise InputError(cause) from None
 
 
-def _rewrite(archive: ZipFile) -> tuple[bytes, datetime]:
+def _rewrite(archive: ZipFile) -> tuple[bytes, datetime, dict[str, Origins | None]]:
     """Turn what calamine passes over into text: percentages, errors and unstored formulas.
 
     It would give 0.12 for a cell shown as 12%, a blank for #DIV/0!, and a count of 0 for a formula
@@ -45,7 +47,9 @@ def _rewrite(archive: ZipFile) -> tuple[bytes, datetime]:
     """
     if sum(part.file_size for part in archive.infolist()) > MAX_FILE_MB * MB:
         raise InputError(f"unpacks to more than the limit of {MAX_FILE_MB} MB")
-    parts = {name: archive.read(name) for name in archive.namelist()}
+    if "xl/workbook.xml" not in archive.namelist():
+        raise InputError("is not an .xlsx workbook. Save it as one, or unpack it if it is a zip")
+    parts = {name.lower(): archive.read(name) for name in archive.namelist()}
     settings = parts["xl/workbook.xml"].decode()
     percent = _percent_styles(parts.get("xl/styles.xml", b"<none/>"))
     # A program that cannot calculate stores nothing, or else 0 and a request to calculate.
@@ -63,13 +67,26 @@ def _rewrite(archive: ZipFile) -> tuple[bytes, datetime]:
         keys = re.sub(r'\st="\w+"', "", keys)
         return f'<{prefix}c{keys} t="str"><{prefix}v>{value}</{prefix}v></{prefix}c>'
 
+    origins = {}
+    for name, path in _sheet_paths(parts).items():
+        sheet, origins[name] = close_up(parts.get(path, b"").decode())
+        parts[path] = _CELL.sub(shown, sheet).encode()
     with ZipFile(plain := io.BytesIO(), "w") as copy:
-        for name, content in parts.items():
-            if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name):
-                content = _CELL.sub(shown, _bounded(content.decode())).encode()
-            copy.writestr(name, content)
+        for name in archive.namelist():
+            copy.writestr(name, parts[name.lower()])
     from_1904 = re.search('date1904="(1|true)', settings)
-    return plain.getvalue(), datetime(1904, 1, 1) if from_1904 else EPOCH
+    return plain.getvalue(), datetime(1904, 1, 1) if from_1904 else EPOCH, origins
+
+
+def _sheet_paths(parts: dict[str, bytes]) -> dict[str, str]:
+    """The part of the archive that holds each sheet, in lower case."""
+    links = ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"])
+    targets = {link.get("Id"): link.get("Target", "").lower() for link in links}
+    paths = {}
+    for sheet in ElementTree.fromstring(parts["xl/workbook.xml"]).iterfind("{*}sheets/*"):
+        [link] = (value for key, value in sheet.items() if key.endswith("}id"))
+        paths[sheet.attrib["name"]] = "xl/" + targets.get(link, "").lstrip("/").removeprefix("xl/")
+    return paths
 
 
 def _percent_styles(xml: bytes) -> set[str]:
@@ -81,22 +98,16 @@ def _percent_styles(xml: bytes) -> set[str]:
     return {f's="{i}"' for i, code in enumerate(formats) if "%" in _LITERAL.sub("", code)}
 
 
-def _bounded(sheet: str) -> str:
-    """Calamine allocates the whole rectangle, so one stray cell far out would end Python."""
-    columns = set(re.findall(r' r="([A-Z]+)\d+"[^>/]*>', sheet))
-    rows = map(int, re.findall(r' r="[A-Z]+(\d+)"[^>/]*>', sheet))
-    widths = (sum((ord(c) - 64) * 26**i for i, c in enumerate(name[::-1])) for name in columns)
-    check_size(max(widths, default=0) * max(rows, default=0))
-    return sheet
-
-
-def _rows(sheet: Any) -> pd.DataFrame:
+def _rows(sheet: Any, origins: Origins | None) -> pd.DataFrame:
     rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in rows[top + 1 : bottom + 1]:
-            if left < len(row) and isinstance(rows[top][left], str):  # a count is not repeated
-                row[left] = rows[top][left]
-    return pd.DataFrame(rows, range(1, len(rows) + 1), dtype=object)
+    numbers = origins.rows[: len(rows)] if origins else range(1, len(rows) + 1)
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():  # which count from 0
+        merged = rows[bisect_right(numbers, top) : bisect_right(numbers, bottom + 1)]
+        column = origins.new_columns.get(left + 1, 0) - 1 if origins else left
+        for row in merged[1:]:
+            if 0 <= column < len(row) and isinstance(merged[0][column], str):
+                row[column] = merged[0][column]  # a label is repeated, but not a count
+    return pd.DataFrame(rows, numbers, dtype=object)
 
 
 def _cell(value: Any) -> Cell:

@@ -244,7 +244,7 @@ def test_refused(read, content, options, message):
 
 def test_size_limits(tmp_path, monkeypatch):
     with open(tmp_path / "big.csv", "wb") as file:
-        file.truncate(401_000_000)  # which takes no room on the disk
+        file.truncate(401_000_000)  # which most file systems do not store
     with pytest.raises(InputError, match="big.csv: .*limit of 400 MB"):
         read_counts(tmp_path / "big.csv")
     monkeypatch.setattr(xlsx, "MAX_FILE_MB", 0.001)
@@ -307,7 +307,8 @@ def test_real_file(tmp_path, name, rows, interval, column, unit, per_hour):
     assert (len(frame), frame.attrs["interval_min"]) == (rows, interval)
     (tmp_path / "site.toml").write_text(
         f"duration_min = {rows * interval}\n[roads.main]\nlength_km = 1\n"
-        f"inflow = {{ file = '{path}', column = '{column}', unit = '{unit}' }}"
+        f"inflow = {{ file = '{path}', column = '{column}', unit = '{unit}' }}",
+        encoding="utf-8",
     )
     inflow = load(tmp_path / "site.toml").roads["main"].inflow
     assert [flow for _, flow in inflow] == list(per_hour * frame[column])

@@ -3,25 +3,16 @@
 import re
 from contextlib import suppress
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from count_files import given, notes
 
 from rampsim import InputError, read_counts, read_table
 from rampsim.counts import flow_series
 
-INPUTS = Path(__file__).with_name("inputs")  # invented, in the shapes of real exports
 PARTS = ["Year", "Month", "Day", "Hour", "Minute", "Vol"]
-
-
-def given(name):
-    return (INPUTS / name).read_bytes()
-
-
-def notes(frame):
-    return " ".join(frame.attrs["notes"])
 
 
 def at(frame, column):
@@ -43,11 +34,6 @@ WAYS_ON = {
         rows("Time,Flow", "06:00,1.234", "06:05,987"),
         [("Set decimal", {"decimal": ","})],
         ("1900-01-01 06:00", 1234),
-    ),
-    "a time with a dot shows no decimal mark": (
-        rows("Time;Flow", "06.15;1.234", "06.30;1.345"),
-        [("Set decimal", {"decimal": ","})],
-        ("1900-01-01 06:15", 1234),
     ),
     "a travel time": (
         given("rival-time.csv"),
@@ -94,7 +80,7 @@ WAYS_ON = {
     ),
     "two sites that share no time": (
         rows("site,time,flow", "1,06:00,1", "1,06:05,2", "2,09:00,3", "2,09:05,4"),
-        [("gap.*differ in 'site': keep one value with where", {"where": {"site": 2}})],
+        [("gap.*differ in 'site': set where to keep one", {"where": {"site": 2}})],
         ("1900-01-01 09:00", 3),
     ),
     "an hour that came twice": (
@@ -119,21 +105,6 @@ WAYS_ON = {
         rows("Time,Flow", "03/02/04 06:00,1", "03/02/04 07:00,2"),
         [("Set dayfirst.*set yearfirst", {"yearfirst": False}), ("dayfirst", {"dayfirst": True})],
         ("2004-02-03 06:00", 1),
-    ),
-    "a quarter of each hour": (
-        rows("Time,Flow", *(f"0{h}:00-0{h}:15,{h}" for h in "678")),
-        [("span 15 .* every 60. Set interval_min .* fill", {"interval_min": 15, "fill": "zero"})],
-        ("1900-01-01 06:00", 6),
-    ),
-    "a quarter of each hour, in two columns": (
-        rows("From,To,Flow", *(f"0{h}:00,0{h}:15,{h}" for h in "678")),
-        [("span 15 minutes each.* or to 60 ", {"interval_min": 60})],
-        ("1900-01-01 06:00", 6),
-    ),
-    "hours that overlap": (
-        rows("Time,Flow", *(f"06:{m}-07:{m},5" for m in (15, 30, 45))),
-        [("span 60 minutes each, but come every 15. Set interval_min to 15", {"interval_min": 15})],
-        ("1900-01-01 06:15", 5),
     ),
     "a change of the clocks": (
         rows("Time,Flow", *(f"2024-03-31 0{h}:00,{h}" for h in "0134")),
@@ -191,6 +162,12 @@ def test_fill_is_not_advised_for_a_column_with_nothing_to_fill_from(read):
 GUESSES = {
     "thousands among hundreds": (rows("Time;A", "6:00;1.234", "6:05;987"), "thousands", 1234),
     "thousands by the delimiter": (rows("Time,A", '6:00,"1,234"', '6:05,"1,345"'), "decimal", 1234),
+    "a time with a dot": (rows("Time;A", "06.15;1.234", "06.30;987"), "thousands", 1234),
+    "hours that overlap": (
+        rows("Time,A", *(f"06:{m}-07:{m},5" for m in (15, 30, 45))),
+        "span 60 minutes each, but come every 15. Set interval_min to 15",
+        5,
+    ),
     "a second clock": (rows("Time,Trip,A", "6:00,0:07,1", "6:05,0:09,2"), "not 'Trip'", 1),
     "a second zone": (rows("UTC,Local,A", "6:00,8:00,1", "6:05,8:05,2"), "time_column", 1),
     "a second date": (
@@ -250,10 +227,13 @@ def test_ranges_that_agree_with_the_step(read, ranges, first):
 @pytest.mark.parametrize("code", [999, 999.9, 9999, 99999, 65535])
 def test_a_code_for_a_missing_value(read, code):
     content = rows("Time,Flow", "6:00,10", f"6:05,{code}", "6:10,30")
-    advice = rf"row 3: '{code}' in column 'Flow' .* Set missing=\[{code}\] .* missing=\[\]"
+    advice = rf"'{code}' in column 'Flow' .* Set missing=\[{code}\] .* missing=\[\]"
     for reader, options in ((read_counts, {}), (read_counts, {"fill": "zero"}), (read_table, {})):
-        with pytest.raises(InputError, match=advice):
-            read(content, reader, columns="Flow", **options)
+        if code > 20_000:  # more than any highway carries
+            with pytest.raises(InputError, match=f"row 3: {advice}"):
+                read(content, reader, columns="Flow", **options)
+        else:
+            assert re.search(advice, notes(read(content, reader, columns="Flow", **options)))
         assert list(read(content, reader, missing=[], **options)["Flow"]) == [10, code, 30]
     assert "blank at row 3" in notes(read(content, missing=[code]))
     assert "blank at row 3" in notes(read(content, read_table, missing=[code]))
@@ -262,8 +242,7 @@ def test_a_code_for_a_missing_value(read, code):
 
 def test_a_code_does_not_hide_among_lanes(read):
     content = rows("Time,Lane,Flow", "6:00,1,5", "6:00,2,9999", "6:05,1,-1", "6:05,2,5")
-    with pytest.raises(InputError, match="row 3: '9999'"):
-        read(content, lanes="Lane")
+    assert re.search("'9999' .* at row 3", notes(read(content, lanes="Lane", fill="zero")))
     assert read(content, lanes="Lane", missing=[9999, -1])["Flow"].isna().all()
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from count_files import notes
 
 from rampsim import InputError, load, read_counts, read_table
 from rampsim.counts import flow_series, ratio_series
@@ -30,10 +31,6 @@ def hourly(header, row):
     """Two days from 13 May 2024, with counts of 0 to 47. `end` numbers a day's hours 1 to 24."""
     times = pd.date_range(MAY_13, periods=48, freq="h")
     return "\n".join([header, *(row.format(t=t, end=t.hour + 1, q=q) for q, t in enumerate(times))])
-
-
-def notes(frame):
-    return " ".join(frame.attrs["notes"])
 
 
 def stacked(*lanes, header="lane,volume,speed", change=("", "")):
@@ -334,7 +331,7 @@ def test_month_names_in_another_language(read):
 
 
 def test_a_column_that_changes_at_midnight_is_reported(read):
-    assert "'Päivä' gives no whole date" in notes(
+    assert "new day was taken to start where 'Päivä' changes" in notes(
         read("Päivä,Time,A\n7,23:00,1\n9,00:00,1\n9,01:00,1")
     )
 

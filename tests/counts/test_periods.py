@@ -27,7 +27,7 @@ def test_a_period_after_the_offset_changes(tmp_path, capsys, monkeypatch, day):
         flags = [*FLAGS.split(), "--on", f"{day} {first}", f"{day} {last}", *more]
         return main(["replay", str(file), *flags])
 
-    monkeypatch.setattr("rampsim.cli.replay", replay)
+    monkeypatch.setattr("rampsim.cli.replay.replay", replay)
     for first in ("06:00", "00:00"):
         assert run(first, "06:30") == 2, replayed
         assert "--read timezone=" in capsys.readouterr().err

@@ -7,20 +7,24 @@ from zipfile import ZipFile
 import openpyxl
 import pandas as pd
 import pytest
+from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from rampsim import InputError
+from rampsim.counts.workbook import read_workbook
 
 MAY_13 = datetime(2024, 5, 13)
 
 
-def workbook(*rows, formats=(), mac=False, merged=()):
+def workbook(*rows, formats=(), mac=False, merged=(), strays=()):
     book = openpyxl.Workbook()
     book.epoch = CALENDAR_MAC_1904 if mac else book.epoch
     for number, row in enumerate(rows, 1):
         book.active.append(row)
         for column, code in enumerate(formats, 1):
             book.active.cell(number, column).number_format = code
+    for place in strays:
+        book.active[place] = "x"
     for cells in merged:
         book.active.merge_cells(cells)
     book.save(content := io.BytesIO())
@@ -118,7 +122,32 @@ def test_an_error_is_no_blank(read):
         read(workbook(["Time", "A"], ["6:00", 1], ["6:05", 2], ["6:10", "#DIV/0!"]))
 
 
-def test_a_stray_cell_far_out(read):
-    content = workbook(["Time", "A"], ["6:00", 1], ["6:05", 2], [None, None, 3])
-    with pytest.raises(InputError, match="limit of .* cells"):
-        read(edited(content, ('r="C4"', 'r="XFD1000000"'), ('r="4"', 'r="1000000"')))
+@pytest.mark.parametrize("place", ["J1048576", "XFD3", "XFD1048576"])
+def test_a_stray_cell_far_out(read, place):
+    rows = [MAY_13, "0:00", 1], [None, "1:00", 2], [None, "2:00", None], [None, "3:00", 4]
+    content = workbook(["Date", "Time", "A"], [], *rows, merged=["A3:A6"], strays=[place])
+    [page] = read_workbook(content, None)[0].values()
+    assert page.size < 200
+    frame = read(content, fill="zero")
+    assert (frame.index[0], list(frame["A"])) == (MAY_13, [1, 2, 0, 4])
+    assert "at row 5 " in frame.attrs["notes"][0]
+
+
+def test_a_far_row_whose_cells_state_no_position():
+    content = workbook(["Time", "A"], ["6:00", 1], ["6:05", 2], strays=["A1048576"])
+    [page] = read_workbook(edited(content, (' r="A1048576"', "")), None)[0].values()
+    assert list(page.index) == [1, 2, 3, 1048576]
+
+
+def test_cells_scattered_over_a_sheet(read):
+    strays = [f"{get_column_letter(20 * i)}{100 * i}" for i in range(1, 400)]
+    with pytest.raises(InputError, match="scattered as far as .* row 39900. Delete"):
+        read(workbook(["Time", "A"], ["6:00", 1], ["6:05", 2], strays=strays))
+
+
+@pytest.mark.parametrize("part", ["content.xml", "xl/workbook.bin"], ids=["ods", "xlsb"])
+def test_other_kinds_of_workbook(read, part):
+    with ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr(part, "")
+    with pytest.raises(InputError, match="is not an .xlsx workbook. Save it as one"):
+        read(content.getvalue())
