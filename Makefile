@@ -1,8 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
+PARALLEL := -n 2 --dist loadfile
+NBVAL := --nbval --nbval-current-env
+PACKAGE_TESTS := tests --ignore tests/book
 
-.PHONY: book test pdf lab notebooks wheel-check sumo bench pins
+.PHONY: book test test-conda test-newest test-lowest pdf lab notebooks wheel-check sumo bench pins
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
@@ -11,7 +14,17 @@ test: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest -n 2 --dist loadfile --nbval --nbval-current-env book tests
+	$(BIN)/pytest $(PARALLEL) $(NBVAL) book tests
+
+# Each builds an environment of its own with micromamba, mamba or conda.
+test-conda:
+	$(PYTHON) scripts/run_in_environment.py conda $(PARALLEL) $(NBVAL) book
+
+test-newest:
+	$(PYTHON) scripts/run_in_environment.py newest $(PARALLEL) $(PACKAGE_TESTS)
+
+test-lowest:
+	$(PYTHON) scripts/run_in_environment.py lowest $(PARALLEL) $(PACKAGE_TESTS)
 
 # Look for the browser first, so that its absence does not cost a build.
 pdf: $(READY)
@@ -30,7 +43,7 @@ wheel-check: $(READY)
 	$(BIN)/python scripts/check_install.py
 
 sumo: .venv-sumo/installed
-	.venv-sumo/bin/python scripts/run_sumo.py
+	.venv-sumo/bin/python -m sumo_study.run $(ONLY)
 
 bench: .venv-bench/installed
 	.venv-bench/bin/python benchmarks/run.py

@@ -2,7 +2,7 @@ title: Off-ramps without blocking or re-routing
 author: the rampsim developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", _build, benchmarks, dist, rampsim, scripts, tests]
+exclude_patterns: [".*", "**/.*", _build, benchmarks, dist, rampsim, scripts, sumo_study, tests]
 
 execute:
   # "cache" would keep the old numbers after a change to rampsim.
@@ -25,12 +25,16 @@ sphinx:
   local_extensions:
     chapter_markup: book/_ext
     font_cache: book/_ext
+    maths_punctuation: book/_ext
+    no_thebe: book/_ext
+    strict_checks: book/_ext
   recursive_update: true
   config:
     autodoc_member_order: bysource
     autodoc_preserve_defaults: true
     autodoc_typehints: none
     default_role: literal
+    html_context: {default_mode: auto}  # without it, the theme logs an error on every page
     html_css_files: [book.css]
     html_static_path: [book/_static]
     html_theme_options:
@@ -38,7 +42,9 @@ sphinx:
     myst_heading_anchors: 3
     napoleon_attr_annotations: false
     napoleon_use_ivar: true
+    nb_execution_raise_on_error: true
     nb_execution_show_tb: true
+    nb_kernel_rgx_aliases: {.*: python3}  # an editor may have saved the name of its own kernel
     nb_merge_streams: true
     # An explorer's output holds a live widget and a player. Show the player, and load no
     # widget scripts, which would come from the network.

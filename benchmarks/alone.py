@@ -6,9 +6,11 @@ import subprocess
 import sys
 import time
 from functools import partial
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import tomli_w
 from timing import fastest, seconds
 
 import rampsim
@@ -60,6 +62,19 @@ def start_up() -> tuple[float, float]:
         code = "from rampsim.cli import main; main(['paper'])"
         times = [waited(lambda: _output(code, NUMBA_CACHE_DIR=cache)) for _ in range(4)]
     return times[0], min(times[1:])
+
+
+def estimating() -> list[float]:
+    """Seconds for `rampsim run` and `rampsim estimate` on one closure, once compiled."""
+    closure = rampsim.SteadyExit(lanes=3, flow=4200, exit_ratio=0.12, minutes=40).scenario()
+    keys = closure.replace({"duration_min": 120}).model_dump(exclude_none=True)
+    with TemporaryDirectory() as folder:
+        (file := Path(folder, "closure.toml")).write_text(tomli_w.dumps(keys), encoding="utf-8")
+        starts = [
+            partial(_output, f"from rampsim.cli import main; exit(main({[command, str(file)]}))")
+            for command in ("run", "estimate")
+        ]
+        return fastest(*(partial(waited, start) for start in starts))
 
 
 def own_rule() -> list[float]:

@@ -70,7 +70,7 @@ def growth() -> None:
     heading("Run", "Cells", "Steps", "Frames", "Time", "Per cell and step", "Peak memory")
     for name, size in {
         "The corridor day": (1, 1, 5),
-        "Ten times as long": (10, 1, 5),
+        "Ten times the road": (10, 1, 5),
         "Ten days": (1, 10, 5),
         "A week on 200 km": (10, 7, 5),
     }.items():
@@ -92,6 +92,9 @@ def waiting() -> None:
     cold, warm = alone.start_up()
     row("`rampsim paper`, the first time, which compiles the loop", duration(cold))
     row("`rampsim paper`, afterwards", duration(warm))
+    run, estimate = alone.estimating()
+    row("`rampsim run` on a closure of 40 minutes", duration(run))
+    row("`rampsim estimate` on the same file", f"{estimate / run:.2f}× that")
     longest = max(alone.interruption() for _ in range(3))
     row("From Ctrl-C until a long run stops, the longest of three", duration(longest))
     days, one, every = alone.sweeping()

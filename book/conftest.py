@@ -1,3 +1,10 @@
-"""Build Matplotlib's font cache before nbval starts, or a notebook would report building it."""
+"""What must be done before nbval starts a notebook."""
 
+import os
+
+# Build the font cache now, or a notebook would report building it.
 import matplotlib.font_manager  # noqa: F401
+
+from book.lib.checks import STRICT
+
+os.environ[STRICT] = "1"

@@ -10,6 +10,7 @@ from .scenario_file import example, load
 from .solver.histories import OffRampResult, RoadResult
 from .solver.result import Result
 from .solver.simulation import simulate
+from .studies.advice import Estimate, SteadyExit, estimate
 from .studies.calibration import Fit, fit_diagram
 from .studies.comparison import Comparison, compare
 from .studies.detectors import Replay, Site, replay
@@ -19,6 +20,7 @@ from .version import __version__
 __all__ = [
     "MODELS",
     "Comparison",
+    "Estimate",
     "Event",
     "Fit",
     "InputError",
@@ -32,8 +34,10 @@ __all__ = [
     "RoadResult",
     "Scenario",
     "Site",
+    "SteadyExit",
     "__version__",
     "compare",
+    "estimate",
     "example",
     "fit_diagram",
     "load",

@@ -91,11 +91,21 @@ def digest(*things: Any) -> str:
         elif thing not in seen:
             seen.add(thing)
             function = _COMPILED_AS.get(thing, thing)
-            key.update(marshal.dumps(function.__code__, 2))  # later formats vary from run to run
+            key.update(repr(_spelled(function.__code__)).encode())
             pending += _values_named(function.__globals__, names_in(function.__code__))
             pending += [cell.cell_contents for cell in function.__closure__ or ()]
             pending += function.__defaults__ or ()
+            pending += (function.__kwdefaults__ or {}).values()
     return key.hexdigest()[:12]
+
+
+def _spelled(constant: Any) -> Any:
+    """Code, or one of its constants, in a form whose `repr` is the same at every start."""
+    if iscode(constant):
+        # Later formats vary from run to run, and this one cannot hold every kind of constant.
+        instructions = marshal.dumps(constant.replace(co_consts=()), 2)
+        return instructions, [_spelled(inner) for inner in constant.co_consts]
+    return sorted(map(repr, constant)) if isinstance(constant, frozenset) else constant
 
 
 def names_in(code: CodeType) -> set[str]:

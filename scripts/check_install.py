@@ -33,10 +33,16 @@ def check(scratch: Path, source: str, out: str) -> None:
     run(scratch, "rampsim", "paper", "--out", out)
     if len(list(scratch.glob(f"{out}/snapshots-*.png"))) != 3:
         raise SystemExit("rampsim paper --out did not write its three figures.")
-    (scratch / "jam.toml").write_text(run(scratch, "rampsim", "example", "mainline-jam"))
+    (scratch / "jam.toml").write_text(
+        run(scratch, "rampsim", "example", "mainline-jam"), encoding="utf-8"
+    )
     summary = json.loads(run(scratch, "python", "-m", "rampsim", "run", "jam.toml", "--json"))
     if abs(summary["offramps"]["exit"]["through_queue"] - 8000 / 3) > 1e-6:
         raise SystemExit(f"The example scenario gave {summary['offramps']}.")
+    closure = "--lanes 3 --flow 4200 --exit-ratio 0.12 --minutes 40 --added-lane"
+    answer = run(scratch, "rampsim", "estimate", *closure.split(), "--plot", f"{out}/queue.png")
+    if "149.7 vehicle-hours" not in answer:
+        raise SystemExit(f"rampsim estimate printed:\n{answer}")
     run(scratch, "pip", "uninstall", "--quiet", "--yes", "rampsim")
     print(f"Installed from {source}, the package works.")
 

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from pathlib import Path
 
 from playwright.sync_api import Playwright, sync_playwright
@@ -16,7 +17,7 @@ NAMES = (
 )
 ADVICE = f"""Chromium was not found. Install it, or Google Chrome:
   Debian:         sudo apt-get install chromium
-  anywhere else:  .venv/bin/playwright install --with-deps chromium
+  anywhere else:  {sys.executable} -m playwright install --with-deps chromium
 Ubuntu's own package is a snap, which is passed over because it cannot read every folder.
 To choose a browser yourself, set {SETTING} to its path."""
 

@@ -1,5 +1,6 @@
 """Execute the book's notebooks, or those named, and store outputs that are the same each time."""
 
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -7,12 +8,16 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+from book.lib.checks import STRICT
+
 BOOK = Path(__file__).resolve().parents[1] / "book"
 WIDGET = "application/vnd.jupyter.widget-view+json"
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 
 
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
+    notebook.metadata.kernelspec = KERNEL  # an editor may have saved the name of its own
     NotebookClient(
         notebook,
         resources={"metadata": {"path": path.parent}},
@@ -27,10 +32,11 @@ def refresh(path: Path) -> None:
             output.get("data", {}).pop(WIDGET, None)
     nbformat.write(notebook, path)
     if path.resolve() == BOOK / "index.ipynb":  # the README shows the front page's cars too
-        subprocess.run([sys.executable, "-m", "animation.readme"], cwd=BOOK, check=True)
+        subprocess.run([sys.executable, "-m", "book.lib.animation.readme"], check=True)
 
 
 if __name__ == "__main__":
+    os.environ[STRICT] = "1"
     everything = [*BOOK.glob("*.ipynb"), *BOOK.glob("[!.]*/*.ipynb")]
     for notebook_path in map(Path, sys.argv[1:] or sorted(everything)):
         print(notebook_path.name, flush=True)

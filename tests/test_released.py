@@ -1,7 +1,8 @@
 """Every released name, argument, default and flag still exists, and saved runs still open.
 
 Version 0.1.0 was released twice, at commits 809ed73 and d696951. Each made its own files in cases.
-Version 0.2.0 adds a column to a replay's scores, and its baselines.
+Version 0.2.0, at 7c65d0c, adds a column to a replay's scores, and its baselines. Version 0.3.0
+adds the estimate.
 """
 
 import json
@@ -20,8 +21,11 @@ import rampsim
 from rampsim import cli
 
 CASES = Path(__file__).with_name("cases")
-FIRST = json.loads((CASES / "released-0.1.0.json").read_text())
-SECOND = json.loads((CASES / "released-d696951.json").read_text())  # its names are those it added
+# After the first, each file holds what its release added.
+RELEASES = [
+    json.loads((CASES / f"released-{release}.json").read_bytes())
+    for release in ("0.1.0", "d696951", "7c65d0c")
+]
 
 
 def parameters(thing):
@@ -46,8 +50,8 @@ def flags():
 def pinned(kind):
     return [
         pytest.param(*pin, id=pin[0])
-        for release in (FIRST, SECOND)
-        for pin in release[kind].items()
+        for release in RELEASES
+        for pin in release.get(kind, {}).items()
     ]
 
 
@@ -69,22 +73,23 @@ def test_a_released_command_keeps_its_flags(command, then):
     assert set(then) <= set(flags()[command])
 
 
-@pytest.mark.parametrize(("name", "then"), SECOND["attributes"].items())
+@pytest.mark.parametrize(("name", "then"), pinned("attributes"))
 def test_a_released_result_keeps_its_attributes(name, then):
     assert set(then) <= {field.name for field in fields(resolve_name(name))}
 
 
 def test_the_readers_options_and_the_examples_remain():
     options = resolve_name("rampsim.counts.options:Options").model_fields
-    assert set(SECOND["count_options"]) <= set(options)
-    assert all(rampsim.example(name).roads for name in SECOND["examples"])
+    for release in RELEASES[1:]:
+        assert set(release["count_options"]) <= set(options)
+        assert all(rampsim.example(name).roads for name in release["examples"])
 
 
 @pytest.mark.parametrize("release", ["809ed73", "d696951"])
 def test_a_saved_run_repeats_with_the_same_totals(release):
     """The run has every kind of diagram and junction, an event, and counts that were read in."""
     folder = CASES / f"saved-{release}"
-    then = json.loads((folder / "summary.json").read_text())
+    then = json.loads((folder / "summary.json").read_bytes())
     now = rampsim.simulate(rampsim.load(folder / "resolved-scenario.toml")).summary()
     assert now["warnings"][0] == then.pop("warnings")[0]  # the note on a filled count
     saved, found = (pd.json_normalize(summary).iloc[0] for summary in (then, now))
@@ -101,6 +106,14 @@ def test_a_replay_still_writes_the_tables_of_version_0_2_0(tmp_path):
     for name in ("replay.csv", "baselines.csv"):
         then = pd.read_csv(CASES / "saved-0.2.0" / name)
         pd.testing.assert_frame_equal(pd.read_csv(tmp_path / name)[then.columns], then)
+
+
+def test_an_estimate_still_gives_the_answer_of_version_0_3_0(capsys):
+    folder = CASES / "saved-0.3.0"
+    assert cli.main(["estimate", str(folder / "resolved-scenario.toml"), "--json"]) == 0
+    now = json.loads(capsys.readouterr().out)
+    for key, then in json.loads((folder / "estimate.json").read_bytes()).items():
+        assert now[key] == pytest.approx(then, abs=1e-5)
 
 
 def test_a_replay_can_still_be_made_from_its_four_released_fields():

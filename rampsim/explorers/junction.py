@@ -4,13 +4,18 @@ from functools import cache
 from math import isclose
 
 from .. import palette
-from ..coupling import RULES, queue_growth
+from ..coupling import RULES, Flows, nonfifo, queue_growth
 from ..paper import PUBLISHED_MODELS
 from . import svg
 from .explorer import Explorer, Slider
 
 ROWS = ("Γ₁ in", "Γ₂ through", "Γ₃ exit")
 CONSTRAINTS = ("demand", "through", "ramp")
+CAPACITY = 8000  # the in-road's, in veh/h
+NOTE = (
+    "Bars are fluxes in veh/h. Outlines are the demand and the supplies. "
+    f"The in-road's capacity is {CAPACITY:,} veh/h."
+)
 
 
 def junction() -> Explorer:
@@ -18,7 +23,7 @@ def junction() -> Explorer:
     return Explorer(
         "the junction",
         _draw,
-        d=Slider("Demand d (veh/h)", range(0, 8001, 1000), 6000),
+        d=Slider("Demand d (veh/h)", range(0, CAPACITY + 1, 1000), 6000),
         s2=Slider("Through supply s₂ (veh/h)", range(0, 8001, 1000), 8000),
         s3=Slider("Ramp supply s₃ (veh/h)", range(0, 2001, 500), 500),
         alpha3=Slider("Exit ratio α₃ (%)", (0, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1), 1 / 6, "{:.1%}"),
@@ -28,7 +33,8 @@ def junction() -> Explorer:
 def _draw(d: float, s2: float, s3: float, alpha3: float) -> list[str]:
     limits, parts = (d, s2, s3), []
     for model in PUBLISHED_MODELS:
-        flows = RULES[model](d, s2, s3, alpha3)
+        rule = _settled_nonfifo if model == "nonfifo" else RULES[model]
+        flows = rule(d, s2, s3, alpha3)
         parts.append(_heading(model))
         for row in range(3):
             parts += [_outline(row, limits[row]), _flow(row, flows[row], model)]
@@ -41,7 +47,19 @@ def _draw(d: float, s2: float, s3: float, alpha3: float) -> list[str]:
         parts.append(svg.text(4, 156, f"Binding: {', '.join(binding)}", "start"))
         parts.append(svg.text(4, 175, _outcome(model, *queue_growth(flows, alpha3)), "start"))
         parts.append(svg.END)
-    return [*parts, svg.note("Bars are fluxes in veh/h. Outlines are the demand and the supplies.")]
+    return [*parts, svg.note(NOTE)]
+
+
+def _settled_nonfifo(d: float, s2: float, s3: float, alpha3: float) -> Flows:
+    """The fluxes that a run shows. Non-FIFO is not invariant, so its first answer may not hold.
+
+    The last cell's demand rises until all of `d` leaves, or until it reaches the capacity. So an
+    out-road also gets what the other cannot take, up to its flux at that capacity.
+    """
+    _, most2, most3 = nonfifo(CAPACITY, s2, s3, alpha3)
+    gamma2 = min(max((1 - alpha3) * d, d - s3), most2)
+    gamma3 = min(max(alpha3 * d, d - s2), most3)
+    return gamma2 + gamma3, gamma2, gamma3
 
 
 def _outcome(model: str, through: float, exiting: float) -> str:

@@ -43,9 +43,7 @@ def save_with(results: Results, folder: Folder, extras: Mapping[str, Any]) -> No
 
     runs = as_comparison(results)
     rows = sum(road.density.size for result in runs.values() for road in result.roads.values())
-    if rows > MAX_CELL_ROWS:
-        cause = f"cells.csv would have {rows:,} rows, and the limit is {MAX_CELL_ROWS:,}"
-        raise InputError(f"{cause}. Raise output_min", "output_min")
+    check_cell_rows(rows)
     summaries = {model: result.summary() for model, result in runs.items()}
     summary = summaries[results.model] if isinstance(results, Result) else summaries
 
@@ -59,7 +57,7 @@ def save_with(results: Results, folder: Folder, extras: Mapping[str, Any]) -> No
 
         (staging / "summary.json").write_text(json.dumps(summary, indent=2), encoding="utf-8")
         for number, text in enumerate(_resolved(runs), 1):
-            name = "resolved-scenario" + f"-{number}" * (number > 1)
+            name = f"resolved-scenario-{number}" if number > 1 else "resolved-scenario"
             (staging / f"{name}.toml").write_text(text, encoding="utf-8")
         names = [n for model, run in runs.items() for n in (model, *run.roads, *run.offramps)]
         # Without a byte-order mark, Excel assumes a code page.
@@ -75,6 +73,12 @@ def save_with(results: Results, folder: Folder, extras: Mapping[str, Any]) -> No
                 write_csv(staging / name, [item], encoding)
             else:
                 write_png(staging / name, item)
+
+
+def check_cell_rows(rows: int, key: str = "output_min", way_on: str = "Raise output_min") -> None:
+    if rows > MAX_CELL_ROWS:
+        cause = f"cells.csv would have {rows:,} rows, and the limit is {MAX_CELL_ROWS:,}"
+        raise InputError(f"{cause}. {way_on}", key)
 
 
 def write_png(path: Path, figure: "Figure") -> None:

@@ -24,7 +24,10 @@ def check(folder: Folder, names: Iterable[str] = ()) -> None:
         raise InputError(f"the output folder needs a name, not {folder!r}")
     target = Path(expanduser(folder))
     with _explained(folder):
-        existing = next(path for path in (target, *target.absolute().parents) if path.exists())
+        places = [target, *target.absolute().parents]
+        existing = next(filter(Path.exists, places), None)
+        if existing is None:  # a missing drive, say
+            raise InputError(f"cannot write to {folder}: {places[-1]} does not exist")
         if not existing.is_dir():
             raise InputError(f"{existing} is a file, so {folder} cannot be the output folder")
         earlier = _written(target)

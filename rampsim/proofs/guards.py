@@ -3,11 +3,14 @@
 A symbol can stand in for a number in arithmetic and comparisons. It cannot where the rule asks
 what it is, as `is`, `match`, `isinstance` and `try` do, or remembers it for a later call. So a
 proof runs a copy of the rule, which can reach nothing but through `guarded`.
+
+The checks read bytecode, because a rule may have no source, or one that was edited since.
 """
 
 import dis
 import math
 from collections import ChainMap
+from collections.abc import Iterator
 from functools import cache, partial
 from inspect import iscode, isfunction, ismethod
 from numbers import Real
@@ -35,6 +38,8 @@ _UNSAFE_INSTRUCTIONS = {
     "IMPORT_NAME": "it has an `import` inside",
     **dict.fromkeys(("STORE_GLOBAL", "STORE_ATTR"), "it keeps a state"),
 }
+# From Python 3.14, `any(x for ...)` and its like first ask whether the name `is` the built-in.
+_INLINED_BUILTINS = {"tuple", "list", "set", repr(all), repr(any)}  # as `dis` shows them
 
 
 def guarded(thing: Any) -> Any:
@@ -104,7 +109,7 @@ def _guarded_values(values: dict[str, Any]) -> dict[str, Any]:
 
 @cache
 def _check_instructions(code: CodeType) -> None:
-    for step in dis.get_instructions(code):
+    for step in _written_instructions(code):
         if step.opname in _UNSAFE_INSTRUCTIONS:
             raise Undecided(_UNSAFE_INSTRUCTIONS[step.opname])
         if step.opname == "STORE_DEREF" and step.argval in code.co_freevars:  # `nonlocal`
@@ -113,3 +118,12 @@ def _check_instructions(code: CodeType) -> None:
             raise Undecided(f"it reads {step.argval}")
     for inner in filter(iscode, code.co_consts):
         _check_instructions(inner)
+
+
+def _written_instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    """All but the `is` that Python itself adds. A name in a rule is never loaded as a constant."""
+    after_builtin = False
+    for step in dis.get_instructions(code):
+        if not (after_builtin and step.opname == "IS_OP"):
+            yield step
+        after_builtin = step.opname == "LOAD_COMMON_CONSTANT" and step.argrepr in _INLINED_BUILTINS

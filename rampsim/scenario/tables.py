@@ -90,7 +90,9 @@ class Road(Table):
             if key in used and getattr(self, key) is None:
                 raise InputError(f"is required for a {self.diagram} diagram", key)
             if key not in used and getattr(self, key) != Road.model_fields[key].default:
-                raise InputError(f"does not apply when diagram is {self.diagram!r}", key)
+                shape = "piecewise" if key == "points_per_lane" else "triangular"
+                cause = f"does not apply when diagram is {self.diagram!r}"
+                raise InputError(f'{cause}. It would with diagram = "{shape}"', key)
         with naming(used[-1]):
             self._diagram_over(1)  # so that a message quotes the numbers as they were given
         return self

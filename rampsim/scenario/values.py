@@ -67,7 +67,8 @@ def _limit(value: Any) -> float:
 def _pairs(value: Any, check: Callable[[Any], float] = _number) -> Pairs:
     checked = []
     if not isinstance(value, list | tuple | np.ndarray) or len(value) == 0:
-        hint = ". rampsim.counts.flow_series makes one from counts" * hasattr(value, "keys")
+        is_table = hasattr(value, "keys")
+        hint = ". rampsim.counts.flow_series makes one from counts" if is_table else ""
         raise ValueError(f"must be a list of pairs, not {brief(value)}{hint}")
     for pair in value:
         if not isinstance(pair, list | tuple | np.ndarray) or len(pair) != 2:

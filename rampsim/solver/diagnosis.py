@@ -13,6 +13,7 @@ from .histories import Run
 from .models import WITH_LANES
 
 LOCKED = "Traffic has locked up"
+UNFINISHED = "The delay is not complete"
 _CLOSE = 0.01  # flows count as equal within this share of a road's capacity
 _STOPPED = 0.999  # of the jam density, which a cell only ever approaches
 _SHORT_JAM_KM = 0.1  # exiting drivers can pass a jam that is no longer than an exit's taper
@@ -39,6 +40,7 @@ def diagnose(run: Run) -> list[str]:
             for event in run.scenario.events
             if event.at_min > run.scenario.duration_min
         ),
+        *_unfinished_delay(run),
     ]
 
 
@@ -116,6 +118,21 @@ def _left_waiting(run: Run, hold: Callable[[str], Hold]) -> Iterator[str]:
         yield f"{road.waiting[-1]:,.0f} vehicles still wait to enter road {name!r}, {cause}."
 
 
+def _unfinished_delay(run: Run) -> Iterator[str]:
+    """The delay stops counting when the run ends, although a queue may not."""
+    standing = {}  # the vehicles in each queue, by its description
+    for name, node in run.offramps.items():
+        for side, queue in (("exit", node.exit_queue[-1]), ("through", node.through_queue[-1])):
+            standing[f"{queue:,.0f} vehicles in the {side} queue at off-ramp {name!r}"] = queue
+    for name, road in run.roads.items():
+        above_critical = np.maximum(road.density[-1] - road.diagram.critical_density, 0)
+        standing[f"a jam on road {name!r}"] = above_critical.sum() * road.dx_km
+        standing[f"a queue to enter road {name!r}"] = road.waiting[-1]
+    if sum(standing.values()) >= 1:
+        largest = max(standing, key=standing.__getitem__)
+        yield f"{UNFINISHED}, because the run ends with {largest}. A longer run would count more."
+
+
 def _follow(name: str, hold: Callable[[str], Hold]) -> tuple[list[str], str]:
     """Follow a jam forwards, to the ring in which it ends or else to its cause."""
     passed: dict[str, int] = {}
@@ -175,4 +192,5 @@ def _values(run: Run, series: Series | None) -> list[float]:
 
 
 def _roads(names: list[str]) -> str:
-    return f"road{'s' * (len(names) > 1)} {', '.join(map(repr, names))}"
+    noun = "roads" if len(names) > 1 else "road"
+    return f"{noun} {', '.join(map(repr, names))}"

@@ -86,8 +86,10 @@ def own_flows(own: OwnRule, state: tuple, queued: bool) -> Flows:
             raise InputError("takes no m2 and m3, so gamma1 must equal gamma2 + gamma3")
         return flows
     growth2, growth3 = queue_growth(flows, alpha3)
-    if (m2 == 0 and growth2 < -slack) or (m3 == 0 and growth3 < -slack):
-        raise InputError("takes vehicles out of an empty queue")
+    if m2 == 0 and growth2 < -slack:
+        raise InputError("takes vehicles out of an empty queue: m2 = 0, yet gamma2 > alpha2 gamma1")
+    if m3 == 0 and growth3 < -slack:
+        raise InputError("takes vehicles out of an empty queue: m3 = 0, yet gamma3 > alpha3 gamma1")
     # A rule's own round-off must neither start a queue nor overdraw an empty one.
     gamma2 += growth2 if abs(growth2) <= slack else 0.0
     gamma3 += growth3 if abs(growth3) <= slack else 0.0

@@ -11,13 +11,15 @@ from ..counts.headers import is_per_lane, stated_speed_unit
 from ..diagram import Array, Diagram
 from ..errors import InputError, check_known, suggest
 from ..scenario import Road
+from ..units import KM_PER_MILE
 
-KMH_PER_UNIT = {"km/h": 1.0, "mph": 1.609344}
+KMH_PER_UNIT = {"km/h": 1.0, "mph": KM_PER_MILE}
 CONGESTED_BELOW = 0.6  # of the top speed, which is the samples' 90th percentile
 FEWEST_CONGESTED = 20
 BINS_TO_CONGESTION = 12  # bins of density between 0 and the median congested sample
 LEAST_DROP = 0.05  # of capacity, within the samples' range; else the jam density is a guess
 USUAL_CAPACITY = (600, 3000)  # veh/h a lane
+COUNTS_ABOVE_FIT = 1.15  # on real highways, the busiest 1% lie up to 1.1 times above a good fit
 SHAPES = ("triangular", "greenshields")
 LIKE_MPH_BELOW = 85  # free traffic on a highway is faster in km/h, and slower in mph
 ASSUMED_KMH = "The speeds state no unit, so they were taken as km/h. Set speed_unit to be sure."
@@ -128,7 +130,16 @@ def fit_diagram(
             f"The fitted capacity, {fit.diagram.capacity:,.0f} veh/h, is unlike that of a lane. "
             "Check lanes, and the unit of the flows."
         )
-        warn(fit.notes[0], stacklevel=2)
+    busiest = np.percentile(q, 99, method="higher")  # the very highest may be a detector's fault
+    if busiest > COUNTS_ABOVE_FIT * fit.diagram.capacity:
+        fit.notes.append(
+            f"The fitted capacity, {fit.diagram.capacity:,.0f} veh/h a lane, lies well below the "
+            f"{busiest:,.0f} that the busiest samples count. Unless those are faulty, the models "
+            "will invent jams. Long intervals blur the peak, so use shorter ones, or give the "
+            "diagram yourself."
+        )
+    for note in fit.notes:
+        warn(note, stacklevel=2)
     if speed_unit is _KMH and stated_speed_unit(getattr(speed, "name", "")) != "km/h":
         note_assumed_unit(v, fit.notes)
     return fit

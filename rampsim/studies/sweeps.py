@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from functools import partial
-from itertools import product
+from itertools import islice, product
 from math import prod
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any
@@ -108,9 +108,12 @@ def _renamed(table: "DataFrame", taken: set[str], ending: str) -> "DataFrame":
 
 
 def _axis(key: str, values: Iterable[Any]) -> list[Any]:
-    listed = list(values) if isinstance(values, Iterable) and not isinstance(values, str) else []
     if key.rpartition(".")[2] == "model":
         raise InputError("name the models in `models` instead", f"grid.{key}")
+    many = isinstance(values, Iterable) and not isinstance(values, str)
+    listed = list(islice(values, MAX_CASES + 1)) if many else []  # it may be endless
+    if len(listed) > MAX_CASES:
+        raise InputError(f"has more values than the limit of {MAX_CASES:,} cases", f"grid.{key}")
     if not listed:
         raise InputError("must be a list of one value or more", f"grid.{key}")
     return listed

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from functools import cache
@@ -13,10 +12,11 @@ from urllib.request import url2pathname
 import nbformat
 import pytest
 import yaml
+from chromium import find_chromium
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text())
+TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
 FRONT, CHAPTERS = PAGES[0], [name for name in PAGES[1:] if (ROOT / f"{name}.ipynb").exists()]
 EXPLORERS = {
@@ -32,11 +32,12 @@ ONE_PICTURE = {"book/paper/junction", "book/beyond/which-model"}
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        stop = pytest.fail if os.environ.get("RAMPSIM_REQUIRE_BROWSER") else pytest.skip
-        stop("the browser tests need chromium on the path")
     with sync_playwright() as playwright:
+        try:
+            chromium = find_chromium(playwright)
+        except FileNotFoundError as error:
+            stop = pytest.fail if os.environ.get("RAMPSIM_REQUIRE_BROWSER") else pytest.skip
+            stop(str(error))
         yield playwright.chromium.launch(executable_path=chromium)
 
 
@@ -46,7 +47,7 @@ def site(browser, tmp_path_factory):
     if built := os.environ.get("RAMPSIM_BOOK"):
         return Path(built).resolve()
     folder = tmp_path_factory.mktemp("book")
-    config = yaml.safe_load((ROOT / "_config.yml").read_text())
+    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["execute_notebooks"] = "off"
     config["sphinx"]["local_extensions"]["chapter_markup"] = str(ROOT / "book/_ext")
     (folder / "config.yml").write_text(yaml.safe_dump(config))
@@ -76,8 +77,7 @@ def visit(browser, site):
         page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
         if options.get("java_script_enabled", True):  # otherwise every script counts as failed
             page.on("requestfailed", lambda request: faults.append(request.url))
-        # The theme declares THEBE_JS_URL twice on every page, to no effect.
-        page.on("pageerror", lambda e: "THEBE_JS_URL" in e.message or faults.append(e.message))
+        page.on("pageerror", lambda error: faults.append(error.message))
         page.goto((site / f"{name}.html").as_uri())
         return page
 
@@ -118,6 +118,37 @@ def test_a_page_is_whole(name, visit, site):
                 assert fragment in anchors(local(link)), link
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert page.locator(".rampsim-explorer").count() == (EXPLORERS | {FRONT: 1}).get(name, 0)
+
+
+def test_the_console_reports_nothing(visit):
+    page, reports = visit("book/paper/junction"), []
+    page.on("pageerror", lambda error: reports.append(error.message))
+    page.on("console", lambda line: line.type in ("error", "warning") and reports.append(line.text))
+    page.reload()
+    page.evaluate("MathJax.startup.promise")
+    assert reports == []
+
+
+# For each mark that follows inline maths, whether it has gone to the next line.
+WRAPPED_MARKS = """all => all.flatMap(maths => {
+    const texts = document.createTreeWalker(maths.closest("article"), NodeFilter.SHOW_TEXT);
+    texts.currentNode = maths;
+    while (texts.nextNode() && maths.contains(texts.currentNode));
+    if (!/^[.,;:?)]/.test(texts.currentNode.data)) return [];
+    const mark = new Range();
+    mark.setStart(texts.currentNode, 0);
+    mark.setEnd(texts.currentNode, 1);
+    return mark.getBoundingClientRect().left < maths.getBoundingClientRect().right - 2;
+})"""
+
+
+def test_punctuation_stays_on_the_line_of_its_maths(visit):
+    page = visit("book/paper/fifoq")
+    page.evaluate("MathJax.startup.promise")
+    for width in range(320, 420, 2):
+        page.set_viewport_size({"width": width, "height": 800})
+        wrapped = page.eval_on_selector_all("article span.math:visible", WRAPPED_MARKS)
+        assert len(wrapped) > 10 and not any(wrapped), width
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -169,11 +200,14 @@ def test_a_page_shows_the_solvers_numbers_for_its_sliders(visit):
 
 def test_the_calculator_shows_the_solvers_delay(visit):
     calculator = visit("book/beyond/which-model").locator(".rampsim-explorer")
-    # By hand: 560 veh/h for 15 minutes hold up 140 drivers, who drain at 2,000 - 560 veh/h.
-    expect(calculator).to_contain_text(f"{140**2 / 2 * (1 / 560 + 1 / 1440):.0f} vehicle-hours")
+    # By hand: 560 veh/h for 20 minutes hold up 187 drivers, who drain at 2,000 - 560 veh/h.
+    expect(calculator).to_contain_text(f"{(560 / 3) ** 2 / 2 * (1 / 560 + 1 / 1440):.1f}")
+    expect(calculator).to_contain_text("rampsim estimate --lanes 4 --flow 5600 --exit-ratio 0.1")
     calculator.get_by_label("Highway (lanes)").fill("0")
     calculator.get_by_label("Added lane").fill("0")
-    expect(calculator).to_contain_text("The model is FIFO.")
+    expect(calculator).to_contain_text("--lanes 2 --flow 2800")
+    expect(calculator).not_to_contain_text("--added-lane")
+    expect(calculator).to_contain_text("a jam in all lanes")
 
 
 def car_places(page, strip):

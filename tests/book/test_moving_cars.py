@@ -1,25 +1,17 @@
 """The drivers that the example and the front page draw, and the README's picture of them."""
 
-from importlib import import_module
-from pathlib import Path
-
 import numpy as np
 import pytest
 from bs4 import BeautifulSoup
 
 import rampsim
-
-BOOK = Path(__file__).parents[2] / "book"
-
-
-@pytest.fixture(autouse=True)
-def book_modules(monkeypatch):
-    monkeypatch.syspath_prepend(BOOK)
+from book.lib.animation import page, readme, scene
+from book.lib.drivers import follow
 
 
 def test_a_fifoq_driver_waits_at_the_junction_only_to_exit():
     run = rampsim.simulate(rampsim.paper_example(), "fifoq")
-    drivers = import_module("drivers").follow(run, np.array([650, 650]), np.array([False, True]))
+    drivers = follow(run, np.array([650, 650]), np.array([False, True]))
     t, arrives, served = run.times_min, 650 / 128, 9 + 650 / 6 * 60 / 2000
     assert np.allclose(drivers.km[t < arrives].T, t[t < arrives] - arrives)  # a km a minute
     queued = np.isfinite(drivers.queued_ahead)
@@ -33,18 +25,16 @@ def test_a_fifoq_driver_waits_at_the_junction_only_to_exit():
 @pytest.mark.parametrize(("model", "missed"), [("fifo", 0), ("nonfifo", 167), ("fifoq", 0)])
 def test_as_many_drivers_miss_the_exit_as_are_rerouted(model, missed):
     run, numbers = rampsim.simulate(rampsim.paper_example(), model), np.arange(3, 2000, 6)
-    drivers = import_module("drivers").follow(run, numbers, np.full(len(numbers), True))
+    drivers = follow(run, numbers, np.full(len(numbers), True))
     assert drivers.astray.sum() == missed
 
 
 def test_the_readmes_picture_is_up_to_date():
-    readme, scene = import_module("animation.readme"), import_module("animation.scene")
     same = readme.PATH.read_text(encoding="utf-8") == readme.picture(scene.run_example())
     assert same, "run: make notebooks ONLY=book/index.ipynb"
 
 
 def test_the_front_page_reads_as_sentences_without_styles_and_scripts():
-    page, scene = import_module("animation.page"), import_module("animation.scene")
     still = BeautifulSoup(page.MovingCars(scene.run_example())._repr_html_(), "html.parser")
     for stripped in still.select("style, script, svg"):  # as in an untrusted notebook
         stripped.extract()

@@ -47,6 +47,11 @@ def test_a_chapter_opens_with_a_question_and_ends_with_checked_exercises(path):
     assert cells[-1].source.startswith("## Where to read on")
 
 
+@every_notebook
+def test_a_notebooks_folder_keeps_out_a_readers_matplotlibrc(path):
+    assert (path.parent / "matplotlibrc").read_bytes() == (BOOK / "matplotlibrc").read_bytes()
+
+
 def problems():
     """Each problem's statement, and the code of its solution."""
     found = []

@@ -40,7 +40,7 @@ def test_the_examples_run(name, tmp_path, monkeypatch, capsys):
         if language == "python":
             exec(code, names)
         elif language == "toml":
-            Path("site.toml").write_text(code)
+            Path("site.toml").write_text(code, encoding="utf-8")
             roads = rampsim.simulate(rampsim.load("site.toml")).summary()["roads"]
             assert all(road["left"] > 0 for road in roads.values())
         else:
@@ -52,7 +52,7 @@ def test_the_examples_run(name, tmp_path, monkeypatch, capsys):
                 capsys.readouterr()
                 assert cli.main(words) == 0, line
                 if redirect:
-                    Path(redirect).write_text(capsys.readouterr().out)
+                    Path(redirect).write_text(capsys.readouterr().out, encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -68,6 +68,20 @@ def test_a_recipe_carries_the_flows_that_it_should(recipe, flows):
     result = rampsim.simulate(rampsim.Scenario(**tomllib.loads(text)))
     assert {name: result.roads[name].flow[-1, -1] for name in flows} == pytest.approx(flows)
     assert result.summary()["warnings"] == []
+
+
+def test_the_first_scenario_files_delay_is_its_signals():
+    scenario = rampsim.Scenario(**tomllib.loads(BLOCKS["scenario-files"][0][1]))
+    held = (700 - 300) / 6
+    by_hand = held**2 / 2 * (1 / (700 - 300) + 1 / (2000 - 700))
+    summary = rampsim.simulate(scenario).summary()
+    delays = (
+        by_hand,
+        summary["delay_hours"],
+        rampsim.estimate(scenario, added_lane=True).delay_hours,
+    )
+    assert all(f"costs {delay:.1f} vehicle-hours" in PAGES["scenario-files"] for delay in delays)
+    assert summary["warnings"] == []
 
 
 def test_every_key_option_and_name_is_documented():
@@ -109,16 +123,22 @@ def test_the_readme_has_the_computed_table_and_live_links():
     )
 
 
+def test_the_readme_shows_what_its_estimate_prints(capsys):
+    command = re.search("^rampsim (estimate .*)", PAGES["README"], re.M)[1]
+    assert cli.main(shlex.split(command)) == 0
+    assert capsys.readouterr().out in PAGES["README"]
+
+
 def test_conda_and_the_pins_agree_with_the_project():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     extras = project["optional-dependencies"]
     wanted = {
         *project["dependencies"],
         *(r for e in ("book", "dask", "proofs", "test") for r in extras[e]),
     }
-    pinned = re.findall("^(.*?)==", (ROOT / "requirements.txt").read_text(), re.M)
+    pinned = re.findall("^(.*?)==", (ROOT / "requirements.txt").read_text(encoding="utf-8"), re.M)
     names = {re.split("[<>=]", requirement)[0] for requirement in wanted}
     assert names <= set(pinned)
-    pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"][-1]["pip"]
+    pip = yaml.safe_load((ROOT / "environment.yml").read_bytes())["dependencies"][-1]["pip"]
     assert (pip[0], pip[-1]) == ("--requirement requirements.txt", "--editable .")
     assert {"jupyter-book", "nbval"} <= set(pip[1:-1]) <= names

@@ -1,6 +1,7 @@
 """The command line, and the folder that --out writes."""
 
 import json
+import re
 import shutil
 import signal
 from pathlib import Path
@@ -146,6 +147,13 @@ def test_a_file_is_no_output_folder(capsys):
     assert "is a file" in capsys.readouterr().err
 
 
+def test_a_missing_drive_is_no_output_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(Path, "exists", lambda path: False)
+    message = re.escape(f"{tmp_path.anchor} does not exist")
+    with pytest.raises(rampsim.InputError, match=message), replacing(tmp_path / "out"):
+        pass
+
+
 def test_the_speed_map_shows_the_mainline_and_its_jam():
     result = rampsim.simulate(rampsim.example("corridor-day"), "fifo")
     speed = plots.speed_maps(result).axes[0].collections[0].get_array()
@@ -259,7 +267,7 @@ def test_staged_files_get_the_permissions_of_any_other(tmp_path):
         assert staging.stat().st_mode == staging.parent.stat().st_mode == ordinary.stat().st_mode
 
 
-@pytest.mark.parametrize("version", ["0.1.0", "0.2.0"])
+@pytest.mark.parametrize("version", ["0.1.0", "0.2.0", "0.3.0"])
 def test_a_saved_comparison_repeats(version):
     out = CASES / f"saved-{version}"
     then = json.loads((out / "summary.json").read_text())

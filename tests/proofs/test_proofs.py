@@ -2,8 +2,8 @@
 
 import math
 import operator
-import os
 import random
+import runpy
 import signal
 import threading
 from contextlib import suppress
@@ -142,7 +142,7 @@ def ctrl_c_is_heard():
 
 @pytest.mark.parametrize("delay", [0.05, 0.11, 0.23, 0.4])
 def test_ctrl_c_stops_the_proofs(delay, ctrl_c_is_heard):
-    timer = threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT))
+    timer = threading.Timer(delay, signal.raise_signal, [signal.SIGINT])
     with pytest.raises(KeyboardInterrupt):
         timer.start()
         proofs.table(dict.fromkeys("abcdefgh", "fifoq-lanes"))
@@ -153,7 +153,7 @@ def test_ctrl_c_during_a_hard_question_is_no_answer(monkeypatch, ctrl_c_is_heard
     monkeypatch.setattr(symbolic, "TIMEOUT_MS", 1500)
     x = z3.Reals("a b c d e f g")
     hard = [sum(v ** (3 + (i * k) % 5) * x[i - k] for i, v in enumerate(x)) == k for k in range(6)]
-    threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         symbolic.solve(*hard)
 
@@ -180,6 +180,14 @@ ESCAPES = [
     "wrong = (d > 0) is True",
     "wrong = not ((d > 0) is not True)",
     "wrong = operator.is_(d > 0, True)",
+    "wrong = (d < 0) is False",
+    "wrong = any((x > 0) is True for x in (d, s2))",
+    "wrong = all(x >= 0 for x in (d, s2)) and (d > 0) is True",
+    "wrong = (d > 0) is (any if d < 0 else True)",
+    "wrong = (lambda: (d > 0) is True)()",
+    "def inner(): return (d > 0) is True\nwrong = inner()",
+    "wrong = helpers['is_true'](d > 0)",
+    "any = helpers['is_true']; wrong = any(x for x in ()) or any(d > 0)",
     "match d > 0:\n case True: wrong = True",
     "match d > 0, s2 >= 0:\n case True, True: wrong = True",
     "match d:\n case float(): wrong = True",
@@ -214,6 +222,7 @@ def test_a_fault_that_symbols_would_miss_is_never_proved(escape):
     space = {"operator": operator, "random": random, "suppress": suppress, "np": np, "math": math}
     space |= {"fifo": fifo, "Mode": Mode, "mode": Mode.WRONG, "calls": 0, "seen": [], "empty": []}
     space["helpers"] = {"is_number": lambda x: isinstance(x, float), "calls": 0}
+    space["helpers"]["is_true"] = lambda x: x is True
     exec(
         "def rule(d, s2, s3, alpha3):\n wrong = False\n"
         f" if d == 9000:\n  {body}\n"  # where no spot check looks
@@ -223,6 +232,33 @@ def test_a_fault_that_symbols_would_miss_is_never_proved(escape):
     )
     assert proofs.prove(space["rule"], "within demand and supply").status == "unknown"
     assert [space["rule"](9000.0, 0.0, 0.0, 0.5) for _ in range(2)][-1] == (9001, 0, 0)
+
+
+@pytest.mark.parametrize(
+    "flows",
+    [
+        "tuple(flow for flow in fifo(d, s2, s3, a))",
+        "list(flow for flow in fifo(d, s2, s3, a))",
+        "(0, 0, 0) if any(s == 0 for s in (s2, s3)) else fifo(d, s2, s3, a)",
+        "fifo(d, s2, s3, a) if all(s > 0 for s in (s2, s3)) else (0, 0, 0)",
+        "(lambda: tuple(flow for flow in fifo(d, s2, s3, a)))()",
+        "(0, *fifo(d, s2, s3, a))[1:]",
+    ],
+)
+def test_an_ordinary_rule_is_decided_though_it_has_no_source(flows):
+    rule = eval(f"lambda d, s2, s3, a: {flows}", {"fifo": fifo})
+    assert str(proofs.prove(rule, "within demand and supply")) == "proved"
+    assert proofs.prove(rule, "passes a clogged ramp").status == "refuted"
+
+
+def test_a_proof_is_of_the_loaded_rule_and_not_of_its_edited_file(tmp_path):
+    source = "def rule(d, s2, s3, alpha3):\n    return (d + 1 if {} else 0), 0, 0"
+    rules = []
+    for wrong in ("(d == 9000) is True", "d == 9000", "d < 0"):
+        (tmp_path / "mine.py").write_text(source.format(wrong), encoding="utf-8")
+        rules.append(runpy.run_path(str(tmp_path / "mine.py"))["rule"])
+    verdicts = [proofs.prove(rule, "within demand and supply").status for rule in rules]
+    assert verdicts == ["unknown", "refuted", "proved"]
 
 
 def test_a_rule_that_counts_its_calls_in_a_closure_is_unknown():

@@ -6,6 +6,7 @@ import pytest
 
 import rampsim
 from rampsim import simulate
+from rampsim.solver.diagnosis import UNFINISHED
 
 CASES = Path(__file__).parents[1] / "cases"
 CUT, GRIDLOCK, METER = (
@@ -15,7 +16,36 @@ JAM = rampsim.example("mainline-jam")
 
 
 def warnings(scenario, changes=(), model=None):
-    return simulate(scenario.replace(dict(changes)), model).summary()["warnings"]
+    """All but the one on an unfinished delay, which has tests of its own."""
+    found = simulate(scenario.replace(dict(changes)), model).summary()["warnings"]
+    return [warning for warning in found if not warning.startswith(UNFINISHED)]
+
+
+CLOSED = rampsim.SteadyExit(lanes=3, flow=4200, exit_ratio=0.12, minutes=40).scenario()
+
+
+@pytest.mark.parametrize(
+    ("changes", "model", "standing"),
+    [
+        ({}, "fifoq", "313 vehicles in the exit queue at off-ramp 'exit'"),
+        ({}, "fifo", "a queue to enter road 'before'"),
+        ({"roads.before.length_km": 20}, "fifo", "a jam on road 'before'"),
+        ({"duration_min": 1}, "nonfifo", "a jam on road 'ramp'"),
+        ({"duration_min": 1, "roads.ramp.outflow_limit": None, "roads.after.lanes": 1}, "fifoq", "in the through queue"),
+    ],
+)  # fmt: skip
+def test_a_run_that_ends_with_a_queue_says_that_its_delay_is_not_complete(changes, model, standing):
+    warning = simulate(CLOSED.replace(changes), model).summary()["warnings"][-1]
+    assert warning.startswith(UNFINISHED) and standing in warning
+
+
+@pytest.mark.parametrize("model", rampsim.MODELS)
+def test_the_delay_is_complete_once_that_warning_has_gone(model):
+    short, long = (
+        simulate(CLOSED.replace({"duration_min": m}), model).summary() for m in (140, 300)
+    )
+    assert not any(warning.startswith(UNFINISHED) for warning in short["warnings"])
+    assert short["delay_hours"] == pytest.approx(long["delay_hours"], rel=1e-3)
 
 
 def test_a_default_storage_that_fills_is_named_with_its_size():
@@ -65,7 +95,7 @@ def test_a_chosen_through_storage_is_no_swallowed_jam():
 @pytest.mark.parametrize("model", ["fifo", "fifoq-lanes"])
 def test_a_lock_up_is_named_with_its_place_and_time(model):
     result = simulate(GRIDLOCK, model)
-    locked, waiting = result.summary()["warnings"]
+    locked, waiting, _ = result.summary()["warnings"]
     assert "locked up in the ring of roads 'east', 'west'" in locked
     assert "road 'on', behind a jam round the ring" in waiting
     since = float(locked.rpartition(" ")[2].rstrip("."))
@@ -114,7 +144,8 @@ def test_what_keeps_vehicles_waiting_is_named(scenario, changes, model, cause):
 @pytest.mark.parametrize("scenario", [CUT, GRIDLOCK, METER])
 def test_a_sweep_gives_the_same_warnings(scenario):
     table = rampsim.sweep(scenario, {}, workers=1)
-    assert table["warnings"].tolist() == [" ".join(warnings(scenario, (), m)) for m in table.model]
+    alone = [simulate(scenario, model).summary()["warnings"] for model in table.model]
+    assert table["warnings"].tolist() == [" ".join(each) for each in alone]
 
 
 def test_fifo_reports_no_rerouting_when_the_split_falls_during_a_jam():

@@ -90,6 +90,21 @@ def test_the_key_follows_modules_arrays_and_compiled_helpers():
     assert jit.digest(caller) != before
 
 
+def test_the_key_follows_each_constant_of_a_function_with_no_source():
+    bodies = ["x[1:]", "x[2:]", "x[:1]", "1", "1.0", "True", "0.0", "-0.0", "(1, 2)", "(1, 3)"]
+    bodies += ["x in {1, 2}", "x in {1, 3}", "lambda: x[1:]", "lambda: x[2:]", "x + x", "x - x"]
+    functions = [f"lambda x: {body}" for body in bodies]
+    functions += ["lambda *, x=1: x", "lambda *, x=2: x"]
+    keys = [jit.digest(eval(function)) for function in functions]
+    assert len(set(keys)) == len(functions)
+    assert keys == [jit.digest(eval(function)) for function in functions]
+
+
+def test_the_key_is_the_same_at_every_start():
+    code = "from rampsim import jit; print(jit.digest(lambda x: x[1:] in {'a', 'b', 'c', 'd'}))"
+    assert python(code, PYTHONHASHSEED="1") == python(code, PYTHONHASHSEED="2")
+
+
 def small_function():
     """Quicker to compile than the loop, and new to this process at each call."""
 
@@ -119,7 +134,8 @@ def test_the_key_follows_the_order_of_an_arguments_fields(tmp_path, monkeypatch)
 def test_it_runs_with_nowhere_to_write_a_cache(tmp_path):
     blocker = tmp_path / "__pycache__"
     blocker.touch()  # a file in the folder's place stops even root
-    assert python(small_script(tmp_path), tmp_path, HOME=blocker, XDG_CACHE_HOME=blocker) == "6"
+    homes = dict.fromkeys(["HOME", "XDG_CACHE_HOME"], str(blocker))
+    assert python(small_script(tmp_path), tmp_path, **homes) == "6"
 
 
 def small_script(folder):
@@ -180,7 +196,7 @@ except KeyboardInterrupt:
 
 
 NEW_MODELS = """def timid(d, s2, s3, alpha3, most=4000.0):
-    return fifo(min(d, most), s2, s3, alpha3)
+    return (0.0, *fifo(min(d, most), s2, s3, alpha3))[1:]
 
 def timid_queue(d, s2, s3, alpha3, m2, m3):
     return fifoq(min(d, 4000), s2, s3, alpha3, m2, m3)

@@ -76,7 +76,7 @@ def test_a_rule_may_keep_two_queues():
         (lambda d, s2, s3, a: None, "returned None, not"),
         (lambda d, s2, s3, a: (d / s3, 0, 0), "raised ZeroDivisionError"),
         (lambda d, s2: (0, 0, 0), "must take \\(d, s2, s3, alpha3\\)"),
-        (overdraws, "out of an empty queue"),
+        (overdraws, "out of an empty queue: m"),
     ],
 )
 def test_an_impossible_rule_is_refused_in_the_same_words_when_compiled(rule, message):

@@ -153,7 +153,9 @@ def test_vehicles_left_outside_are_a_warning():
     runs = rampsim.compare(Scenario(duration_min=6, roads=roads), "fifo")
     assert runs.table()["waiting"].item() == pytest.approx(100)
     assert runs["fifo"].summary()["warnings"] == [
-        "100 vehicles still wait to enter road 'r', which takes at most 2,000 veh/h."
+        "100 vehicles still wait to enter road 'r', which takes at most 2,000 veh/h.",
+        "The delay is not complete, because the run ends with a queue to enter road 'r'. "
+        "A longer run would count more.",
     ]
 
 

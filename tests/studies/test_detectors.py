@@ -53,7 +53,8 @@ def test_a_fit_recovers_the_diagram_despite_outliers(shape, truth, seed):
     flow[::25] *= 3
     speed[7::25] = np.random.default_rng(seed).uniform(1, 200, 72)
     flow[3], speed[4] = np.nan, 0
-    fit = fit_diagram(3 * flow, speed / 1.609344, lanes=3, diagram=shape, speed_unit="mph")
+    with pytest.warns(UserWarning, match="Unless those are faulty"):
+        fit = fit_diagram(3 * flow, speed / 1.609344, lanes=3, diagram=shape, speed_unit="mph")
     for key in ("free_speed", "capacity", "jam_density"):
         assert getattr(fit.diagram, key) == pytest.approx(getattr(truth, key), rel=0.05)
     assert fit.skipped == 2
@@ -219,6 +220,15 @@ def test_a_site_is_fitted_on_any_rows_and_doubts_a_wrong_number_of_lanes():
         rampsim.Site(**site | {"lanes": 1}).fit(rows)
 
 
+def test_a_fit_says_when_its_capacity_lies_well_below_the_counts():
+    flow, speed = samples(triangular(110, 1400, 120), 0)
+    assert fit_diagram(flow, speed, speed_unit="km/h").notes == []
+    peaks = np.full(len(flow) // 50, 1750)
+    with pytest.warns(UserWarning, match="lies well below the 1,750"):
+        fit = fit_diagram([*flow, *peaks], [*speed, *(0 * peaks + 110)], speed_unit="km/h")
+    assert "lies well below" in fit.notes[0]
+
+
 def test_a_ratio_of_columns_in_different_units_is_refused():
     rows = counts(FREE, FREE).rename(columns={"q1": "main (veh/h)", "q3": "ramp (veh/5 min)"})
     with pytest.raises(InputError, match="different units"):
@@ -291,7 +301,7 @@ def scores(tmp_path, monkeypatch):
         assert main(["replay", str(file), *words]) == 0
         return scores.replay.table().iloc[0]
 
-    monkeypatch.setattr("rampsim.cli.replay", kept)
+    monkeypatch.setattr("rampsim.cli.replay.replay", kept)
     return scores
 
 

@@ -1,3 +1,4 @@
+import itertools
 import os
 import subprocess
 import sys
@@ -129,7 +130,8 @@ def test_a_sweep_ends_without_psutil_and_pgrep(tmp_path):
         "print(len(rampsim.sweep(rampsim.paper_example(), {}, 'fifo', workers=2)))"
     )
     bare = os.environ | {"PATH": str(tmp_path)}
-    assert subprocess.check_output([sys.executable, "-c", code], env=bare, timeout=300) == b"1\n"
+    command = [sys.executable, "-c", code]
+    assert subprocess.check_output(command, env=bare, text=True, timeout=300) == "1\n"
 
 
 def test_a_failing_case_loses_no_others():
@@ -242,3 +244,9 @@ def test_ctrl_c_leaves_no_work_on_an_executor():
     with pytest.raises(KeyboardInterrupt):
         sweep(paper_example(), {}, executor=Waiting())
     assert [future.cancelled() for future in futures] == [True] * 3
+
+
+@pytest.mark.parametrize("axis", [range(10**12), itertools.count()])
+def test_an_axis_beyond_the_limit_is_refused_without_being_listed(axis):
+    with pytest.raises(rampsim.InputError, match="grid.blocked_min: .* limit of 1,000,000 cases"):
+        rampsim.sweep(rampsim.paper_example, {"blocked_min": axis})

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from random import Random
 from typing import NamedTuple
 
-from sumo_exit import Exit
+from .highway import Exit
 
 SEED = 1
 LOADS = {"moderate": (0.45, 0.80), "heavy": (0.80, 0.95)}  # shares of the sustained capacity
@@ -80,8 +80,9 @@ def _draw_one(
         held = ratio * flow * closed_min / 60
         if ratio * flow <= MOST_EXITING_VPH[site.ramp_lanes] and HELD[0] <= held <= HELD[1]:
             fed_min = 2 * closed_min + 15
+            widths = site.lanes, site.added_lane, site.ramp_lanes
             return Case(
-                number, group, traffic, *site, load, flow, ratio, closed_min, fed_min, seed=number
+                number, group, traffic, *widths, load, flow, ratio, closed_min, fed_min, seed=number
             )
 
 

@@ -1,16 +1,18 @@
-"""Run one closure in SUMO, with the ramp closed and with it open, and measure the difference."""
+"""Run one case in SUMO, with the ramp blocked and with it open, and measure the difference."""
 
 from math import isfinite
 from typing import NamedTuple
 
-from sumo_exit import WARM_UP_S, Exit, Traffic, drive, metres_before_junction
-from sumo_plan import Case
-from sumo_roads import Run, require
+from .closure_plan import Case
+from .everyday_plan import EverydayCase
+from .highway import WARM_UP_S, Exit, Traffic, drive
+from .roads import Blockage, Run, require
 
 STANDING_KMH = 5
 LAST_S = 120  # the end of the closure, over which the through flow is counted
 PICTURE_M = 600
 TIME_TO_FINISH_S = 4 * 3600
+DRIVE_S = 200  # along the in-road, at the free speed
 
 Row = dict[str, object]
 
@@ -20,7 +22,7 @@ class Outcome(NamedTuple):
     picture: list[Row]  # the vehicles near the junction, as the closure ends
 
 
-def run(case: Case) -> Outcome:
+def run_closure(case: Case) -> Outcome:
     site = Exit(case.lanes, case.added_lane, case.ramp_lanes)
     opens_s, fed_s = (WARM_UP_S + 60 * minutes for minutes in (case.closed_min, case.fed_min))
     traffic = Traffic(
@@ -28,19 +30,35 @@ def run(case: Case) -> Outcome:
     )
     drivers = {"lcCooperative": 0} if case.variant == "uncooperative" else {}
     closed, ordinary = (
-        drive(site, traffic, drivers, closed_s, fed_s + TIME_TO_FINISH_S)
-        for closed_s in ((WARM_UP_S, opens_s), None)
+        drive(site, traffic, drivers, blockage, fed_s + TIME_TO_FINISH_S)
+        for blockage in (Blockage(WARM_UP_S, opens_s), None)
     )
     picture = _picture(closed, site, opens_s)
     passed = [each.left_s["approach"] for each in closed.journeys if "through" in each.left_s]
     measured: Row = {
-        "delay_hours": round(_hours(closed) - _hours(ordinary), 2),
-        "through_delay_hours": round(_hours(closed, "through") - _hours(ordinary, "through"), 2),
-        "reach_km": round(_reach_m(closed) / 1000, 2),
+        **_cost(closed, ordinary, site),
         "passing_vph": sum(opens_s - LAST_S < at <= opens_s for at in passed) * 3600 // LAST_S,
         "lanes_held": _lanes_held(picture),
     }
     return Outcome(measured, picture)
+
+
+def run_everyday(case: EverydayCase, seed: int) -> Row:
+    site = Exit(case.lanes, case.added_lane, case.ramp_lanes, case.ramp_m, case.approach_m)
+    fed_s = WARM_UP_S + 60 * case.fed_min - DRIVE_S
+    traffic, end_s = Traffic(case.flow_vph, case.exit_ratio, fed_s, seed), fed_s + TIME_TO_FINISH_S
+    until_s = end_s if case.signal_stays else WARM_UP_S + 60 * case.blocked_min
+    blockage = Blockage(WARM_UP_S, until_s, case.green_s, case.blockage == "closed lane")
+    blocked, ordinary = (drive(site, traffic, {}, each, end_s) for each in (blockage, None))
+    return _cost(blocked, ordinary, site)
+
+
+def _cost(blocked: Run, ordinary: Run, site: Exit) -> Row:
+    return {
+        "delay_hours": round(_hours(blocked) - _hours(ordinary), 2),
+        "through_delay_hours": round(_hours(blocked, "through") - _hours(ordinary, "through"), 2),
+        "reach_km": round(_reach_m(blocked, site) / 1000, 2),
+    }
 
 
 def _hours(run: Run, by_way_of: str = "approach") -> float:
@@ -51,7 +69,7 @@ def _hours(run: Run, by_way_of: str = "approach") -> float:
     return seconds / 3600
 
 
-def _reach_m(run: Run) -> float:
+def _reach_m(run: Run, site: Exit) -> float:
     """The furthest from the junction that any vehicle stands, at any time."""
     standing = (
         place
@@ -59,7 +77,7 @@ def _reach_m(run: Run) -> float:
         for place in places
         if place.speed_kmh < STANDING_KMH
     )
-    return max((metres_before_junction(place) or 0 for place in standing), default=0)
+    return max((site.metres_before_junction(place) or 0 for place in standing), default=0)
 
 
 def _picture(run: Run, site: Exit, at_s: int) -> list[Row]:
@@ -71,7 +89,7 @@ def _picture(run: Run, site: Exit, at_s: int) -> list[Row]:
             "standing": place.speed_kmh < STANDING_KMH,
         }
         for place in run.snapshots[at_s]
-        if (metres := metres_before_junction(place)) is not None and metres <= PICTURE_M
+        if (metres := site.metres_before_junction(place)) is not None and metres <= PICTURE_M
     ]
 
 

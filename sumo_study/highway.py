@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from random import Random
 from typing import NamedTuple
 
-from sumo_roads import Place, Road, Run, Trip, simulate
+from .roads import Blockage, Place, Road, Run, Trip, simulate
 
-IN_ROAD_M, ADDED_LANE_M, THROUGH_M, RAMP_M = 5000, 300, 1000, 200
+IN_ROAD_M, THROUGH_M, STREET_M = 5000, 1000, 300
 WARM_UP_S = 5 * 60
 
 
@@ -16,24 +16,33 @@ class Exit(NamedTuple):
     lanes: int
     added_lane: bool
     ramp_lanes: int = 1
+    ramp_m: int = 200
+    approach_m: int = 300  # the last part of the in-road, along which an added lane runs
 
-    def roads(self, closed_s: tuple[int, int] | None) -> tuple[list[Road], list[Road], list[Road]]:
+    def roads(self, blockage: Blockage | None) -> tuple[list[Road], list[Road], list[Road]]:
         """Those before the junction, those of the through route, and those of the exit."""
         added = int(self.added_lane)
         in_road = [
-            Road("before", IN_ROAD_M - ADDED_LANE_M, self.lanes),
-            Road("approach", ADDED_LANE_M, self.lanes + added, "before", lane_shift=-added),
+            Road("before", IN_ROAD_M - self.approach_m, self.lanes),
+            Road("approach", self.approach_m, self.lanes + added, "before", lane_shift=-added),
         ]
         through = [Road("through", THROUGH_M, self.lanes, "approach", lane_shift=added)]
         ramp = [
-            Road("ramp", RAMP_M, self.ramp_lanes, "approach", blocked_s=closed_s, turns_off=True),
-            Road("street", 300, self.ramp_lanes, "ramp"),
+            Road(
+                "ramp", self.ramp_m, self.ramp_lanes, "approach", blockage=blockage, turns_off=True
+            ),
+            Road("street", STREET_M, self.ramp_lanes, "ramp"),
         ]
         return in_road, through, ramp
 
     def highway_lane(self, place: Place) -> int:
         """0 is the shoulder lane, and -1 the added lane."""
         return place.lane - (self.added_lane and place.road == "approach")
+
+    def metres_before_junction(self, place: Place) -> float | None:
+        """None for a vehicle that has passed the junction."""
+        starts_m = {"before": IN_ROAD_M, "approach": self.approach_m}
+        return starts_m[place.road] - place.position_m if place.road in starts_m else None
 
 
 class Traffic(NamedTuple):
@@ -58,15 +67,9 @@ def drive(
     site: Exit,
     traffic: Traffic,
     drivers: Mapping[str, int],
-    closed_s: tuple[int, int] | None,
+    blockage: Blockage | None,
     end_s: int,
 ) -> Run:
-    in_road, through, ramp = site.roads(closed_s)
+    in_road, through, ramp = site.roads(blockage)
     routes = (tuple(road.name for road in in_road + way) for way in (through, ramp))
     return simulate(in_road + through + ramp, traffic.trips(*routes), drivers, traffic.seed, end_s)
-
-
-def metres_before_junction(place: Place) -> float | None:
-    """None for a vehicle that has passed the junction."""
-    starts_m = {"before": IN_ROAD_M, "approach": ADDED_LANE_M}
-    return starts_m[place.road] - place.position_m if place.road in starts_m else None

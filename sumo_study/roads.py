@@ -3,8 +3,8 @@
 import subprocess
 import xml.etree.ElementTree as ET
 from bisect import bisect
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import cycle, pairwise
 from math import inf
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,6 +15,7 @@ STEP_S = 1
 SNAPSHOT_EVERY_S = 30
 # Drivers who can stop for amber do so. Without it, the others would make an emergency stop.
 AMBER_S = 5
+CYCLE_S = 90
 # SUMO's default passenger car, written out so that the output can record it.
 CAR = {
     "carFollowModel": "Krauss",
@@ -31,6 +32,15 @@ KEEPS_RIGHT = {"lcSpeedGain": 0, "lcCooperative": 0, "lcCooperativeSpeed": 1}
 INSERTION = {"departLane": "free", "departSpeed": "avg"}
 
 
+class Blockage(NamedTuple):
+    """What holds up the traffic at a road's end, for a time."""
+
+    from_s: int
+    until_s: int
+    green_s: int = 0  # in each cycle of a signal; with none, it stays red
+    closes_left_lane: bool = False  # beyond the road's end, in place of a signal
+
+
 class Road(NamedTuple):
     name: str
     length_m: int
@@ -38,8 +48,7 @@ class Road(NamedTuple):
     follows: str | None = None
     # Lane i continues lane i + lane_shift of the road before. Lane 0 is the rightmost.
     lane_shift: int = 0
-    # When a signal at the road's end stops traffic, from and until.
-    blocked_s: tuple[int, int] | None = None
+    blockage: Blockage | None = None
     turns_off: bool = False
 
 
@@ -90,9 +99,10 @@ def simulate(
     with TemporaryDirectory() as name:
         folder = Path(name)
         _build_network(folder, roads, end_s)
+        _write(folder / "closed-lanes.xml", "additional", _closed_lanes(roads))
         _write_trips(folder, trips, drivers)
         options = f"""
-            --net-file net.xml --route-files trips.xml
+            --net-file net.xml --route-files trips.xml --additional-files closed-lanes.xml
             --xml-validation never --xml-validation.net never --xml-validation.routes never
             --seed {seed} --step-length {STEP_S} --end {end_s + STEP_S}
             --time-to-teleport -1 --collision.action warn
@@ -106,6 +116,7 @@ def simulate(
         snapshots = _read_snapshots(folder)
         steps = ET.parse(folder / "steps.xml").findall("step")
     _check_conservation(journeys, steps)
+    _check_collisions(roads, steps)
     standing = {float(step.get("time")): int(step.get("halting")) for step in steps}
     return Run(journeys, snapshots, standing)
 
@@ -140,7 +151,8 @@ def _build_network(folder: Path, roads: Sequence[Road], end_s: int) -> None:
         start = road.follows or "start"
         x, y = places[start]
         x, y = places[road.name] = x + road.length_m, y - 20 * road.turns_off
-        kind = "traffic_light" if road.blocked_s else "priority"
+        signalled = road.blockage and not road.blockage.closes_left_lane
+        kind = "traffic_light" if signalled else "priority"
         nodes.append(_tag("node", {"id": road.name, "x": x, "y": y, "type": kind}))
         size = {"length": road.length_m, "numLanes": road.lanes, "speed": SPEED_LIMIT_KMH / 3.6}
         edges.append(_tag("edge", {"id": road.name, "from": start, "to": road.name} | size))
@@ -149,8 +161,8 @@ def _build_network(folder: Path, roads: Sequence[Road], end_s: int) -> None:
             before = min(max(lane + road.lane_shift, 0), lanes[start] - 1)
             link = {"from": start, "to": road.name, "fromLane": before, "toLane": lane}
             connections.append(_tag("connection", link))
-        if road.blocked_s:
-            signals.append(_signal(road, *road.blocked_s, end_s))
+        if signalled:
+            signals.append(_signal(road, road.blockage, end_s))
     _write(folder / "nodes.xml", "nodes", nodes)
     _write(folder / "edges.xml", "edges", edges)
     _write(folder / "connections.xml", "connections", connections)
@@ -164,13 +176,29 @@ def _build_network(folder: Path, roads: Sequence[Road], end_s: int) -> None:
     _call("netconvert", *options.split(), folder=folder)
 
 
-def _signal(road: Road, from_s: int, until_s: int, end_s: int) -> ET.Element:
-    switches = pairwise([0, from_s, from_s + AMBER_S, until_s, end_s + STEP_S])
+def _signal(road: Road, blockage: Blockage, end_s: int) -> ET.Element:
+    """Green, then cycles of amber, red and green. A closure is one long cycle with no green."""
+    cycle_s = CYCLE_S if blockage.green_s else blockage.until_s - blockage.from_s
+    switches = [0]
+    for start in range(blockage.from_s, min(blockage.until_s, end_s - cycle_s + 1), cycle_s):
+        switches += [start, start + AMBER_S, start + cycle_s - blockage.green_s]
     phases = [
         _tag("phase", {"duration": end - start, "state": colour * road.lanes})
-        for colour, (start, end) in zip("GyrG", switches, strict=True)
+        for colour, (start, end) in zip(cycle("Gyr"), pairwise([*switches, end_s + STEP_S]))
     ]
     return _tag("tlLogic", {"id": road.name, "type": "static", "programID": 0}, *phases)
+
+
+def _closed_lanes(roads: Sequence[Road]) -> Iterator[ET.Element]:
+    blockages = {road.name: road.blockage for road in roads}
+    for road in roads:
+        if (blockage := blockages.get(road.follows)) and blockage.closes_left_lane:
+            lane = _tag("closingLaneReroute", {"id": f"{road.name}_1", "disallow": "all"})
+            interval = _tag("interval", {"begin": blockage.from_s, "end": blockage.until_s}, lane)
+            # Nobody is sent another way: the lane only closes.
+            yield _tag(
+                "rerouter", {"id": road.name, "edges": road.name, "probability": 0}, interval
+            )
 
 
 def _write_trips(folder: Path, trips: Sequence[Trip], drivers: Mapping[str, int]) -> None:
@@ -216,6 +244,19 @@ def _read_snapshots(folder: Path) -> dict[int, list[Place]]:
     }
 
 
+def _check_collisions(roads: Sequence[Road], steps: Sequence[ET.Element]) -> None:
+    """A lane closes with no amber, so two drivers may touch just then. Both drive on."""
+    blockages = [road.blockage for road in roads if road.blockage]
+    closings_s = [blockage.from_s for blockage in blockages if blockage.closes_left_lane]
+    for before, step in pairwise(steps):
+        now = float(step.get("time"))
+        excused = any(0 <= now - at <= AMBER_S for at in closings_s)
+        require(
+            excused or step.get("collisions") == before.get("collisions"),
+            f"a collision at {now:g} s",
+        )
+
+
 def _check_conservation(journeys: Sequence[Journey], steps: Sequence[ET.Element]) -> None:
     """Compare the journeys with the totals that SUMO keeps apart from them."""
     due_s = sorted(each.due_s for each in journeys)
@@ -229,7 +270,6 @@ def _check_conservation(journeys: Sequence[Journey], steps: Sequence[ET.Element]
             "running": inserted - finished,
             "arrived": finished,
             "teleports": 0,
-            "collisions": 0,
         }
         found = {key: int(step.get(key)) for key in expected}
         require(found == expected, f"at {now:g} s SUMO counts {found}, not {expected}")

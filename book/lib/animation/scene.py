@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 import rampsim
-from drivers import follow
 from rampsim import Comparison, Result, palette
 from rampsim.diagram import Array
 from rampsim.explorers.svg import tag, text
 from rampsim.paper import PUBLISHED_MODELS
+
+from ..drivers import follow
 
 VEHICLES_PER_CAR = 10
 FRAMES_PER_MIN = 20

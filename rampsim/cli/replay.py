@@ -1,83 +1,31 @@
-"""The `rampsim` command."""
+"""Fit a diagram to a site's counts, and replay them."""
 
-import io
 import json
-import os
 import re
-import sys
 import tomllib
 import warnings
 from argparse import ArgumentParser, Namespace
-from collections.abc import Callable, Sequence
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
-from .counts.messages import MINUTE
-from .counts.options import Options
-from .counts.series import FLOW_UNITS
-from .coupling import MODELS
-from .errors import InputError, naming
-from .output import folder, reports
-from .output.files import ALWAYS_WRITTEN, save_with
-from .paper import PUBLISHED_MODELS, SNAPSHOTS_MIN, paper_example
-from .scenario_file import EXAMPLES, example_names, load
-from .solver.simulation import simulate
-from .studies.calibration import KMH_PER_UNIT, SHAPES
-from .studies.comparison import Results, compare
-from .studies.detectors import Site, replay
-from .version import __version__
+from ..counts.messages import MINUTE
+from ..counts.options import Options
+from ..counts.series import FLOW_UNITS
+from ..coupling import MODELS
+from ..errors import InputError, naming
+from ..output import reports
+from ..output.files import check_cell_rows
+from ..scenario import Road, Scenario
+from ..solver.layout import cell_count
+from ..studies.calibration import KMH_PER_UNIT, SHAPES
+from ..studies.detectors import FRAMES_PER_INTERVAL, Site, replay
+from .delivery import declare_out, deliver
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command. The exit status is 0, or 2 for bad input, or 130 after Ctrl-C."""
-    options = parser().parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the console
-    try:
-        if getattr(options, "out", None) is not None:
-            folder.check(options.out, ALWAYS_WRITTEN)
-        options.command(options)
-        sys.stdout.flush()
-    except InputError as error:
-        print(f"rampsim: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("rampsim: interrupted", file=sys.stderr)
-        return 130
-    except BrokenPipeError:  # as under `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
-
-
-def parser() -> ArgumentParser:
-    top = ArgumentParser(prog="rampsim", description="Simulate highways with off-ramps.")
-    top.add_argument("--version", action="version", version=f"rampsim {__version__}")
-    commands = top.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(action: Any, description: str, file: str | None = None) -> Any:
-        name = action.__name__.strip("_")
-        sub = commands.add_parser(
-            name, help=description, description=description, allow_abbrev=False
-        )
-        sub.set_defaults(command=action)
-        if file:
-            sub.add_argument("file", metavar="FILE", help=file)
-        if action is not _example:
-            sub.add_argument("--out", metavar="DIR", help="write tables and figures here")
-        return sub.add_argument
-
-    command(_paper, "Print the paper's table beside the computed one.")
-    add = command(_run, "Run one scenario.", "a scenario file")
-    add("--model", choices=MODELS, help="the model at every off-ramp")
-    add("--dx-km", type=float, metavar="X", help="the cell size")
-    add("--json", action="store_true", help="print only the summary, as JSON")
-    add = command(_compare, "Run every model on one scenario.", "a scenario file")
-    add("--dx-km", type=float, metavar="X", help="the cell size")
-    add = command(_example, "Print a scenario file that comes with rampsim.")
-    add("name", choices=example_names())
-
-    add = command(_replay, "Fit a diagram to a site's counts, and replay them.", "a count file")
+def declare(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", metavar="FILE", help="a count file")
+    declare_out(command)
     for place in ("upstream", "downstream"):
         add(f"--{place}", nargs=2, required=True, metavar=("FLOW", "SPEED"), help="two columns")
         add(f"--{place}-km", type=float, required=True, metavar="X", help="from the ramp")
@@ -102,53 +50,10 @@ def parser() -> ArgumentParser:
     for name, use in (("--fit", "fit to"), ("--on", "replay")):
         add(name, nargs=2, metavar=("FIRST", "LAST"), help=f"the days or times to {use} (all)")
     add("--read", action="append", default=[], metavar="KEY=VALUE", help="an option of read_counts")
-    return top
 
 
-def _deliver(
-    options: Namespace, report: str, results: Results, extras: Callable[[], dict[str, Any]] = dict
-) -> None:
-    try:
-        if options.out:
-            save_with(results, options.out, extras())
-    finally:  # a folder that cannot be written must not cost the numbers too
-        print(report)
-
-
-def _paper(options: Namespace) -> None:
-    runs = compare(paper_example(), PUBLISHED_MODELS)
-
-    def figures() -> dict[str, Any]:
-        from .plots import snapshots
-
-        return {f"snapshots-{m}.png": snapshots(run, SNAPSHOTS_MIN) for m, run in runs.items()}
-
-    _deliver(options, reports.paper(runs), runs, figures)
-
-
-def _run(options: Namespace) -> None:
-    scenario = load(options.file)
-    with naming(options.file):
-        result = simulate(scenario, options.model, options.dx_km)
-    summary = result.summary()
-    _deliver(
-        options, json.dumps(summary, indent=2) if options.json else reports.run(summary), result
-    )
-
-
-def _compare(options: Namespace) -> None:
-    scenario = load(options.file)
-    with naming(options.file):
-        runs = compare(scenario, dx_km=options.dx_km)
-    _deliver(options, reports.comparison(runs), runs)
-
-
-def _example(options: Namespace) -> None:
-    print(Path(EXAMPLES, f"{options.name}.toml").read_text(encoding="utf-8"), end="")
-
-
-def _replay(options: Namespace) -> None:
-    from .counts.grid import CountFile
+def execute(options: Namespace) -> None:
+    from ..counts.grid import CountFile
 
     given = vars(options) | {"ramp_flow": options.ramp}
     for place in ("upstream", "downstream"):
@@ -159,6 +64,8 @@ def _replay(options: Namespace) -> None:
     with warnings.catch_warnings(action="ignore", category=UserWarning), naming(options.file):
         file, fit = CountFile(options.file, _reading(options.read)), None
         counts = file.frame(columns, *_period(file, options.on, "--on"))
+        if options.out:
+            _check_size(site, len(counts))
         if options.triangle is None:
             samples = file.frame(highway, *_period(file, options.fit, "--fit"), gaps=True)
             fit = site.fit(samples, options.diagram)
@@ -168,7 +75,7 @@ def _replay(options: Namespace) -> None:
         found = replay(counts, site, lane)
 
     def extras() -> dict[str, Any]:
-        from . import plots
+        from .. import plots
 
         speeds = found.speed.assign(measured=found.measured["upstream_speed"]).rename_axis("time")
         return {
@@ -178,7 +85,15 @@ def _replay(options: Namespace) -> None:
             "replay.png": plots.replayed_speed(found),
         } | ({"fit.png": plots.fitted_diagram(fit)} if fit else {})
 
-    _deliver(options, reports.replay(fit, found), found.results, extras)
+    deliver(options, reports.replay(fit, found), found.results, extras)
+
+
+def _check_size(site: Site, intervals: int) -> None:
+    dx_km = Scenario.model_fields["dx_km"].default
+    lengths_km = site.upstream_km, site.ramp_km, site.downstream_km
+    cells = sum(cell_count(Road(length_km=km), dx_km) for km in lengths_km)
+    rows = len(MODELS) * cells * (FRAMES_PER_INTERVAL * intervals + 1)
+    check_cell_rows(rows, "--on", "Choose a shorter period, or leave out --out")
 
 
 def _reading(pairs: list[str]) -> Options:

@@ -1,6 +1,6 @@
 """The README's picture: the same cars, moved by CSS, since it can run no script.
 
-`make notebooks` writes it, with `python -m animation.readme` in book/.
+`make notebooks` writes it, with `python -m book.lib.animation.readme`.
 """
 
 from pathlib import Path
@@ -10,7 +10,7 @@ from rampsim.explorers.svg import tag, text
 
 from . import scene
 
-PATH = Path(__file__).parents[1] / "figures" / "three-models.svg"
+PATH = Path(__file__).parents[2] / "figures" / "three-models.svg"
 MINUTES = 13  # a second each; enough to see the ramp cleared
 ROW, MARGIN = scene.HEIGHT + 36, 14
 
@@ -60,8 +60,8 @@ def _keyframes(track: scene.Track) -> str:
     fades = any(opacity < 100 for *_, opacity in rows.values())
     return "".join(
         f"{round(100 * frame / last, 1):g}%{{transform:translate({x}px,{y}px)"
-        + f"rotate({angle}deg)" * turns
-        + f";opacity:{opacity / 100:g}" * fades
+        + (f"rotate({angle}deg)" if turns else "")
+        + (f";opacity:{opacity / 100:g}" if fades else "")
         + "}"
         for frame, (x, y, angle, opacity) in rows.items()
     )

@@ -1,9 +1,9 @@
-"""Measure a triangular diagram for SUMO's roads, in runs that close no ramp."""
+"""Measure what the models need to know of SUMO's roads, in runs that are none of the cases."""
 
 from statistics import mean
 
-from sumo_exit import IN_ROAD_M, THROUGH_M, Exit, Traffic, drive
-from sumo_roads import Journey, Road, Trip, require, simulate
+from .highway import IN_ROAD_M, STREET_M, THROUGH_M, Exit, Traffic, drive
+from .roads import AMBER_S, CYCLE_S, Blockage, Journey, Road, Trip, require, simulate
 
 EXIT_RATIO = 0.15
 LIGHT_VPH_PER_LANE, OVERLOAD_VPH_PER_LANE = 1100, 2400
@@ -41,7 +41,7 @@ def released_queue(lanes: int, seed: int) -> tuple[float, float]:
     count_from_s, end_s = green_s + 30, green_s + 180
     roads = [
         Road("feed", 1500, lanes),
-        Road("stretch", stretch_m, lanes, "feed", blocked_s=(1, green_s)),
+        Road("stretch", stretch_m, lanes, "feed", blockage=Blockage(1, green_s)),
         Road("beyond", THROUGH_M, lanes, "stretch"),
     ]
     route = tuple(road.name for road in roads)
@@ -52,6 +52,25 @@ def released_queue(lanes: int, seed: int) -> tuple[float, float]:
     jammed = sum(each.left_s["feed"] < green_s <= each.left_s["stretch"] for each in journeys)
     passed = sum(count_from_s < each.left_s["stretch"] <= end_s for each in journeys)
     return jammed * 1000 / stretch_m / lanes, passed * 3600 / (end_s - count_from_s) / lanes
+
+
+def blocked_flow(green_s: int | None) -> dict[str, object]:
+    """What an endless queue passes at a signal, or else with one of two lanes closed."""
+    lanes, count_from_s, end_s = 1 if green_s else 2, 4 * CYCLE_S, 44 * CYCLE_S
+    blockage = Blockage(CYCLE_S, end_s + CYCLE_S, green_s or 0, closes_left_lane=not green_s)
+    roads = [Road("ramp", 1000, lanes, blockage=blockage), Road("street", STREET_M, lanes, "ramp")]
+    # Those who cannot enter slow SUMO down, so only somewhat more come than could ever pass.
+    flow_vph = 3600 * (green_s + AMBER_S) / CYCLE_S if green_s else 3200
+    arrivals = Traffic(flow_vph, 1, end_s, seed=1).trips((), ("ramp", "street"))
+    platoon = [Trip(second, ("ramp", "street")) for second in range(0, 40, 2)]
+    run = simulate(roads, sorted(platoon + arrivals), {}, 1, end_s + 2 * CYCLE_S)
+    require(run.journeys[-10].left_s["ramp"] > end_s, "the queue ran out during the count")
+    passed = sum(count_from_s < each.left_s["ramp"] <= end_s for each in run.journeys)
+    return {
+        "blockage": "signal" if green_s else "closed lane",
+        "green_s": green_s or 0,
+        "flow_vph": round(passed * 3600 / (end_s - count_from_s)),
+    }
 
 
 def _open_road(site: Exit, flow_per_lane: float) -> list[Journey]:

@@ -1,0 +1,1 @@
+"""Code that serves the book alone. A notebook imports it as `book.lib`."""

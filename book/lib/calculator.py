@@ -1,0 +1,104 @@
+"""The calculator of "Which model to use". `rampsim.estimate` answers every position."""
+
+import rampsim
+from rampsim import palette
+from rampsim.explorers import Explorer, Slider, svg
+
+TRAFFIC_MIN = 120
+SHOWN_KM = 6
+
+
+def calculator() -> Explorer:
+    return Explorer(
+        "the cost of a blocked ramp",
+        draw,
+        lanes=Slider("Highway (lanes)", range(2, 6), 4),
+        added=Slider("Added lane (0 or 1)", (0, 1), 1),
+        traffic=Slider("Traffic (veh/h a lane)", range(1000, 1801, 200), 1400),
+        percent=Slider("Exit ratio (%)", range(5, 26, 5), 10),
+        minutes=Slider("Blocked for (min)", (10, 20, 30, 45, 60), 20),
+        ramp_flow=Slider("The ramp still passes (veh/h)", (0, 350, 700), 0),
+    )
+
+
+def draw(
+    lanes: int, added: int, traffic: int, percent: int, minutes: int, ramp_flow: int
+) -> list[str]:
+    """In small pieces, because the page stores each different piece once."""
+    keys = {
+        "lanes": lanes,
+        "flow": lanes * traffic,
+        "exit_ratio": percent / 100,
+        "minutes": minutes,
+        "ramp_flow": ramp_flow,
+        "traffic_minutes": TRAFFIC_MIN,
+    }
+    try:
+        scenario = rampsim.SteadyExit(**keys).scenario()
+    except rampsim.InputError as error:
+        return [svg.note(f"There is no answer: {error.cause}.")]
+    answer = rampsim.estimate(scenario, added_lane=bool(added))
+    remarks = answer.doubts + answer.warnings
+    return [
+        *_figures(answer),
+        *_road(lanes, answer),
+        *(svg.tag("div", text, style="flex: 0 0 100%") for text in remarks),
+        *_command(keys, added),
+    ]
+
+
+def _figures(answer: rampsim.Estimate) -> list[str]:
+    low, cautious = (svg.number(h) for h in (answer.low_hours, answer.cautious_hours))
+    spillback = answer.spillback_min
+    figures = {
+        "Delay (vehicle-hours)": svg.number(answer.delay_hours, 1),
+        "Good day to bad day": f"{low} to {cautious}",
+        "On the highway after": (
+            "never" if spillback is None else f"{svg.number(spillback, 1)} min"
+        ),
+        "Reach": f"{svg.number(answer.reach_km, 1)} km",
+    }
+    parts = []
+    for label, value in figures.items():
+        parts += [
+            f"<div style='flex: 1 1 135px'>{label}:<br><b>",
+            f"{value}</b></div>",
+        ]
+    return parts
+
+
+def _road(lanes: int, answer: rampsim.Estimate) -> list[str]:
+    """The highway from above, with traffic moving right and the exit at the end."""
+
+    def x(km: float) -> str:
+        return f"{95 - 90 * km / SHOWN_KM:.1f}%"
+
+    def stretch(km: float, lanes_wide: int, colour: str) -> str:
+        km, height = min(float(svg.number(km, 1)), SHOWN_KM), 11 * lanes_wide - 1
+        size = {"width": f"{90 * km / SHOWN_KM:.1f}%", "height": height}
+        return svg.tag("rect", x=x(km), y=66 - height, **size, fill=colour)
+
+    free, slow, stopped = (palette.TRAFFIC[n][1] for n in (0, 2, -1))
+    road = [
+        svg.tag("rect", x="5%", y=56 - 11 * n, width="90%", height=10, fill=free)
+        for n in range(lanes)
+    ]
+    ticks = [svg.text(x(km), 82, str(km)) for km in range(SHOWN_KM + 1)]
+    return [
+        svg.begin("The highway before the exit, with the queue at its longest", 102),
+        "".join([*road, *ticks, svg.text("50%", 98, "km before the exit")]),
+        stretch(answer.jam.km.max() if answer.jams_all_lanes else 0, lanes, slow),
+        stretch(min(answer.exit_queue.km.max(), answer.reach_km), 1, stopped),
+        svg.END,
+    ]
+
+
+def _command(keys: dict[str, float], added: int) -> list[str]:
+    flags = [f"--{key.replace('_', '-')} {value:g}" for key, value in keys.items()]
+    if added:
+        flags.append("--added-lane")
+    return [
+        "<div class='rampsim-note' style='font-family: monospace'>rampsim estimate",
+        *(f" <span style='white-space: nowrap'>{flag}</span>" for flag in flags),
+        "</div>",
+    ]

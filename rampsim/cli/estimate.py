@@ -1,0 +1,125 @@
+"""Estimate what a blocked ramp costs, from a scenario file or from a few numbers."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, naming
+from ..output.files import write_png
+from ..scenario_file import load
+from ..studies.advice import Estimate, SteadyExit, estimate
+from ..units import FEET_PER_MILE, KM_PER_MILE
+
+# The flags that stand in for a file, each named as a key of `SteadyExit`.
+STEADY = {
+    "lanes": ("N", "the highway's own lanes, without an added one"),
+    "flow": ("VPH", "the traffic on all lanes before the exit"),
+    "exit_ratio": ("R", "the share that wants the exit, such as 0.12 or 1/6"),
+    "minutes": ("M", "how long the ramp is blocked"),
+    "ramp_flow": ("VPH", "what the ramp's end passes in those minutes (0)"),
+    "traffic_minutes": ("M", "how long traffic keeps arriving (until the queue has gone)"),
+    "ramp_lanes": ("N", "the ramp's lanes (1)"),
+    "ramp_km": ("X", "the ramp's length (0.2)"),
+    "speed_kmh": ("X", "the free speed (100)"),
+    "capacity": ("VPH", "of one lane (2000)"),
+    "jam_per_km": ("X", "the jam density of one lane (120)"),
+    "ramp_speed_kmh": ("X", "the ramp's free speed (the highway's)"),
+    "ramp_capacity": ("VPH", "of one lane of the open ramp (the highway's)"),
+}
+# For some keys, another flag in American units, and the factor that turns it into the key's.
+AMERICAN = {
+    "ramp_km": ("ramp_ft", KM_PER_MILE / FEET_PER_MILE),
+    "speed_kmh": ("speed_mph", KM_PER_MILE),
+    "jam_per_km": ("jam_per_mile", 1 / KM_PER_MILE),
+    "ramp_speed_kmh": ("ramp_speed_mph", KM_PER_MILE),
+}
+
+
+def declare(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("file", nargs="?", metavar="FILE", help="a scenario whose ramp has an outflow_limit")
+    add("--added-lane", action="store_true", help="the exit has a deceleration lane")
+    add("--miles", action="store_true", help="print and draw miles and feet")
+    add("--plot", metavar="PNG", help="draw the arrivals, the departures and the queue's length")
+    add("--json", action="store_true", help="print the answer as JSON, always in km")
+
+    steady = command.add_argument_group(
+        "steady traffic, in place of FILE", "The first four are required. Defaults are in brackets."
+    )
+    for key, (metavar, meaning) in STEADY.items():
+        kind = str if key == "exit_ratio" else int if metavar == "N" else float
+        steady.add_argument(_flag(key), type=kind, metavar=metavar, help=meaning)
+        if key in AMERICAN:
+            meaning = f"in place of {_flag(key)}; it implies --miles"
+            steady.add_argument(_flag(AMERICAN[key][0]), type=float, metavar="X", help=meaning)
+
+
+def execute(options: Namespace) -> None:
+    american = [name for name, _ in AMERICAN.values()]
+    given = {k: v for k, v in vars(options).items() if k in (*STEADY, *american) and v is not None}
+    if options.plot is not None:
+        _check_picture(options.plot)
+    if options.file is None:
+        answer = _from_flags(given, options.added_lane)
+    elif given:
+        raise InputError("cannot be given with a scenario file", _flag(next(iter(given))))
+    else:
+        scenario = load(options.file)
+        with naming(options.file):
+            answer = estimate(scenario, added_lane=options.added_lane)
+
+    miles = options.miles or any(name in given for name in american)
+    print(json.dumps(answer.summary(), indent=2) if options.json else answer.describe(miles))
+    if options.plot is not None:
+        _draw(answer, options.plot, miles)
+
+
+def _from_flags(given: dict[str, Any], added_lane: bool) -> Estimate:
+    keys, flags = dict(given), {key: _flag(key) for key in STEADY}
+    for key, (name, factor) in AMERICAN.items():
+        if name in given:
+            if key in given:
+                raise InputError(f"cannot be given with {_flag(key)}", _flag(name))
+            if not given[name] > 0:
+                raise InputError(f"must be above 0, not {given[name]:g}", _flag(name))
+            keys[key], flags[key] = factor * keys.pop(name), _flag(name)
+    for key, field in SteadyExit.model_fields.items():
+        if field.is_required() and key not in keys:
+            raise InputError("is required, unless a scenario file is given", flags[key])
+    try:
+        return estimate(SteadyExit(**keys).scenario(), added_lane=added_lane)
+    except InputError as error:
+        raise _as_flag(error, flags) from None
+
+
+def _as_flag(error: InputError, flags: dict[str, str]) -> InputError:
+    """The user wrote no scenario, so its keys would mean nothing to them."""
+    if error.key in flags:
+        return InputError(error.cause, flags[error.key])
+    if error.key in ("roads.before.inflow", "offramps.exit.exit_ratio"):
+        cause = f"{error.cause.partition('. ')[0]}. Lower it, or give --traffic-minutes"
+        return InputError(cause, "--flow" if error.key.startswith("roads") else "--exit-ratio")
+    sizes = [flags[key] for key in ("minutes", "traffic_minutes", "ramp_km", "speed_kmh")]
+    return InputError("the run would be too large. Check these values", ", ".join(sizes))
+
+
+def _check_picture(name: str) -> None:
+    path = Path(name).expanduser()
+    if path.suffix.lower() != ".png":
+        raise InputError(f"must name a .png file, not {name!r}", "--plot")
+    if not path.parent.is_dir():
+        raise InputError(f"there is no folder {str(path.parent)!r}", "--plot")
+
+
+def _draw(answer: Estimate, name: str, miles: bool) -> None:
+    from ..plots import queue
+
+    try:
+        write_png(Path(name).expanduser(), queue(answer, miles))
+    except OSError as error:
+        raise InputError(f"cannot write {name!r}: {error.strerror}", "--plot") from None
+
+
+def _flag(key: str) -> str:
+    return "--" + key.replace("_", "-")

@@ -1,0 +1,120 @@
+"""The cases on which the advice was tested, and the ways in which a case lies outside them."""
+
+from collections.abc import Iterator
+
+from ...scenario import Scenario
+from ..calibration import USUAL_CAPACITY
+from .blockage import the_exit
+from .traffic import Traffic
+
+LANES = (2, 5)
+LOAD = (0.45, 0.95)  # the traffic, as a share of the highway's capacity
+HELD = (50, 350)  # exiting drivers
+MOST_MINUTES = 60
+RAMP_KM = (0.15, 0.5)
+# By the ramp's lanes.
+EXIT_RATIOS = {1: (0.06, 0.25), 2: (0.20, 0.50)}
+MOST_EXITING_VPH = {1: 1300, 2: 2800}
+MOST_REROUTED = 0.1  # as a share of those held up; fewer are not worth a warning
+NEARLY_ALL = 0.85  # of the exiting drivers
+REACH_KM = 4  # the simulated highway is 5 km long, so it cannot show a much longer queue
+
+
+def where_it_missed(traffic: Traffic, jams_all_lanes: bool, cautious_hours: float) -> list[str]:
+    """The kinds of case that were tested, and in which about half of the estimates missed."""
+    doubts = []
+    if jams_all_lanes:
+        doubts.append("With a jam in all lanes the estimate often misses, so quote the range.")
+    if traffic.unserved_share < 1 - NEARLY_ALL and (traffic.held or cautious_hours >= 1):
+        doubts.append(
+            "The ramp passes nearly as many as want it, so a small error in either flow matters. "
+            "Quote the range."
+        )
+    return doubts
+
+
+def beyond_the_tests(
+    scenario: Scenario,
+    added_lane: bool,
+    traffic: Traffic,
+    reach_km: float,
+    clears_min: float | None,
+) -> list[str]:
+    """The scenario's notes, then each limit that the case exceeds."""
+    warnings = [*scenario.notes, *_roads(scenario, added_lane)]
+    if traffic.held:
+        warnings += _traffic(scenario, traffic)
+    if reach_km > REACH_KM:
+        warnings.append(
+            f"The reach was tested only up to {REACH_KM} km (2.5 miles). So long a queue may "
+            "block an earlier ramp, or spread to all lanes."
+        )
+    if clears_min and scenario.counts_end_min and clears_min > scenario.counts_end_min:
+        warnings.append(
+            f"The queue outlasts the counts, which were read up to minute "
+            f"{scenario.counts_end_min:g}, so the last count was taken to hold. "
+            "If the file has later ones, raise duration_min."
+        )
+    return warnings
+
+
+def _roads(scenario: Scenario, added_lane: bool) -> Iterator[str]:
+    node = the_exit(scenario)[1]
+    highway, ramp = scenario.roads[node.upstream], scenario.roads[node.ramp]
+    yield from _outside("The highway's number of lanes", highway.lanes, LANES, "{}")
+    if ramp.lanes > 2 or (ramp.lanes == 2 and not added_lane):
+        yield "The ramps that were tested have one lane, or two beside an added lane."
+    if not RAMP_KM[0] <= ramp.length_km <= RAMP_KM[1]:
+        yield (
+            f"The ramp is {'shorter' if ramp.length_km < RAMP_KM[0] else 'longer'} than any that "
+            f"was tested: {RAMP_KM[0] * 1000:g} to {RAMP_KM[1] * 1000:g} m (490 to 1,640 ft)."
+        )
+    joins = [(node.upstream, node.through)]
+    joins += [(link.upstream, link.downstream) for link in scenario.links.values()]
+    if any(scenario.roads[before].lanes != scenario.roads[after].lanes for before, after in joins):
+        yield (
+            "The number of lanes changes along the way, which was not tested. The whole queue is "
+            f"taken to stand on a highway like road {node.upstream!r}."
+        )
+    if (capacity := highway.fundamental_diagram.capacity / highway.lanes) > USUAL_CAPACITY[1]:
+        yield f"A capacity of {capacity:,.0f} veh/h is unlike that of one lane."
+    if scenario.onramps:
+        yield "The scenario has an on-ramp, which was not tested. The reach takes no account of it."
+    if {highway.diagram, ramp.diagram} != {"triangular"}:
+        yield 'Only diagram = "triangular" was tested. With another, the reach is rough.'
+
+
+def _traffic(scenario: Scenario, traffic: Traffic) -> Iterator[str]:
+    node = the_exit(scenario)[1]
+    ramp_lanes = min(scenario.roads[node.ramp].lanes, 2)
+    load = round(traffic.flow_vph / scenario.roads[node.upstream].fundamental_diagram.capacity, 2)
+    yield from _outside("The traffic, as a share of the capacity,", load, LOAD, "{:.0%}")
+    if traffic.flow_vph:
+        ratio = round(traffic.exiting_vph / traffic.flow_vph, 2)
+        yield from _outside("The exit ratio", ratio, EXIT_RATIOS[ramp_lanes], "{:.0%}")
+    if round(traffic.exiting_vph) > (most := MOST_EXITING_VPH[ramp_lanes]):
+        yield f"{traffic.exiting_vph:,.0f} veh/h want the exit, and the tests had at most {most:,}."
+    yield from _outside("The number of exiting drivers held up", round(traffic.held), HELD, "{:,}")
+    if (minutes := round(traffic.growing_min)) > MOST_MINUTES:
+        yield f"The queue grows for {minutes:,} minutes, and the tests had at most {MOST_MINUTES}."
+    if traffic.rerouted > MOST_REROUTED * traffic.held:
+        yield (
+            f"The exit ratio changes while a jam holds drivers back, so the model sends "
+            f"{traffic.rerouted:,.0f} of them the wrong way. The tests had a constant ratio."
+        )
+    if traffic.unmet_min:
+        yield (
+            f"The roads start empty, so nobody meets the blockage for its first "
+            f"{traffic.unmet_min:.1f} minutes. Start the scenario earlier."
+        )
+    if traffic.usually_jammed:
+        yield (
+            "Traffic queues here even without the blockage, which was not tested. "
+            "Check the capacities of the highway and the ramp."
+        )
+
+
+def _outside(what: str, value: float, tested: tuple[float, float], form: str) -> Iterator[str]:
+    if not tested[0] <= value <= tested[1]:
+        found, least, most = map(form.format, (value, *tested))
+        yield f"{what} is {found}, and the tests had {least} to {most}."

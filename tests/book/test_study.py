@@ -1,0 +1,62 @@
+"""The study's stored runs, the limits that `estimate` takes from it, and the calculator."""
+
+import json
+import shlex
+
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+from book.lib import scoring
+from book.lib.calculator import draw
+from rampsim.cli import main
+from rampsim.studies.advice import tested
+from sumo_study import closure_plan, everyday_plan
+from sumo_study.run import DATA, drawn_closures, drawn_everyday_cases
+
+
+def test_the_stored_closures_are_the_drawn_ones_with_none_left_out():
+    drawn, stored = pd.DataFrame(drawn_closures()), pd.read_csv(DATA / "sumo-closures.csv")
+    pd.testing.assert_frame_equal(stored[drawn.columns], drawn)
+    assert stored.notna().all(axis=None)
+
+
+def test_the_stored_everyday_cases_are_the_drawn_ones_with_two_seeds_each():
+    cases = drawn_everyday_cases()
+    drawn = pd.DataFrame(case._asdict() | {"seed": seed} for case in cases for seed in case.seeds)
+    stored = pd.read_csv(DATA / "sumo-everyday.csv")
+    pd.testing.assert_frame_equal(stored[drawn.columns], drawn)
+    assert stored.notna().all(axis=None)
+    assert scoring.everyday_cases()["case"].tolist() == [case.case for case in cases]
+
+
+def test_the_limits_that_estimate_warns_of_are_those_of_the_draw():
+    for name in ("HELD", "EXIT_RATIOS", "MOST_EXITING_VPH"):
+        assert getattr(tested, name) == getattr(everyday_plan, name)
+    moderate, heavy = closure_plan.LOADS.values()
+    assert (moderate[0], heavy[1]) == tested.LOAD
+    cases = pd.DataFrame(drawn_everyday_cases())
+    assert tuple(cases["lanes"].agg(["min", "max"])) == tested.LANES
+    assert tuple(cases["ramp_m"].agg(["min", "max"]) / 1000) == tested.RAMP_KM
+    assert cases["blocked_min"].max() == tested.MOST_MINUTES
+
+
+@pytest.mark.parametrize(
+    "sliders", [(4, 1, 1400, 10, 20, 0), (3, 0, 1600, 20, 60, 700), (2, 0, 1800, 25, 30, 0)]
+)
+def test_the_calculators_command_gives_its_figures(sliders, capsys):
+    page = BeautifulSoup("".join(draw(*sliders)), "html.parser")
+    program, *arguments = shlex.split(page.select_one(".rampsim-note").text)
+    assert program == "rampsim" and main([*arguments, "--json"]) == 0
+    answer = json.loads(capsys.readouterr().out)
+    assert [figure.text for figure in page.select("b")] == [
+        f"{answer['delay_hours']:,.1f}",
+        f"{answer['low_hours']:,.0f} to {answer['cautious_hours']:,.0f}",
+        f"{answer['spillback_min']:.1f} min",
+        f"{answer['reach_km']:.1f} km",
+    ]
+
+
+def test_the_calculator_says_why_it_has_no_answer():
+    [note] = draw(5, 1, 1800, 25, 10, 0)
+    assert "2,250 veh/h would want a ramp that carries 2,000" in note
