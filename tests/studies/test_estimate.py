@@ -28,6 +28,16 @@ def site(inflow=4200, limit=((0, inf), (10, 0), (50, inf)), ratio=0.12, lanes=3,
     return rampsim.Scenario(**{"duration_min": 60, **keys}, roads=roads, offramps={"J4": node})
 
 
+def jam_on_a_long_road_km(inflow, limit, ratio, lanes, blocked_lanes):
+    drive_min = 60 * 19.8 / 100
+    long = site(inflow, [(m + drive_min if m else 0, flow) for m, flow in limit], ratio, lanes, 20)
+    keys = {"offramps.J4.exit_storage": inf, "offramps.J4.through_share": 1 - blocked_lanes / lanes}
+    run = rampsim.simulate(long.replace(keys | {"duration_min": 100}), "fifoq-lanes", dx_km=0.01)
+    road = run.roads["A.1 north"]
+    ever_jammed = (road.density > 1.5 * road.diagram.critical_density).any(axis=0)
+    return ever_jammed.sum() * road.dx_km
+
+
 def triangle_hours(held, growing_vph, draining_vph):
     return held**2 / 2 * (1 / growing_vph + 1 / draining_vph)
 
@@ -138,13 +148,18 @@ def test_the_ends_of_the_range_are_a_fifth_fewer_and_more_and_half_a_lane():
 def test_the_reach_is_that_of_the_jam_on_a_long_road(lanes, inflow, ratio):
     limit = [(0, inf), (15, 0), (35, inf)]
     answer = estimate(site(inflow, limit, ratio, lanes, km=0.2), added_lane=False)
-    drive_min = 60 * 19.8 / 100
-    long = site(inflow, [(m + drive_min if m else 0, flow) for m, flow in limit], ratio, lanes, 20)
-    keys = {"offramps.J4.exit_storage": inf, "offramps.J4.through_share": 1 - 1.5 / lanes}
-    run = rampsim.simulate(long.replace(keys | {"duration_min": 100}), "fifoq-lanes", dx_km=0.01)
-    road = run.roads["A.1 north"]
-    ever_jammed = (road.density > 1.5 * road.diagram.critical_density).any(axis=0)
-    assert answer.reach_km == pytest.approx(ever_jammed.sum() * road.dx_km, rel=0.04)
+    jam_km = jam_on_a_long_road_km(inflow, limit, ratio, lanes, blocked_lanes=1.5)
+    assert answer.reach_km == pytest.approx(jam_km, rel=0.04)
+    assert f"{answer.reach_km:.1f} km back from the exit, with a jam in all lanes" in str(answer)
+
+
+def test_a_jam_that_is_shorter_than_the_exit_queue_is_given_its_own_length():
+    limit = [(0, inf), (15, 0), (35, inf)]
+    answer = estimate(site(5000, limit, 0.16, km=0.2), added_lane=True)
+    jam_km = jam_on_a_long_road_km(5000, limit, 0.16, lanes=3, blocked_lanes=1)
+    assert answer.jam.km.max() == pytest.approx(jam_km, rel=0.04)
+    assert "3.2 km back from the exit for the exit queue, and 2.0 km for a jam" in str(answer)
+    assert "and 1.3 miles for a jam" in answer.describe(miles=True)
 
 
 def test_the_reach_is_finite_when_traffic_is_at_capacity():

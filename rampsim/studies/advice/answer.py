@@ -6,7 +6,7 @@ from typing import Any
 
 from ...palette import label
 from ...units import FEET_PER_MILE, KM_PER_MILE
-from .blockage import Runs, the_exit
+from .blockage import Runs, settled, the_exit
 from .reach import Tail
 
 
@@ -81,8 +81,13 @@ class Estimate:
     def _reach(self, miles: bool) -> str:
         if self.spillback_min is None:
             return "none of the highway"
-        where = "with a jam in all lanes" if self.jams_all_lanes else "with through traffic passing"
-        return f"{_distance(self.reach_km, miles)} back from the exit, {where}"
+        reach = _distance(self.reach_km, miles)
+        if not self.jams_all_lanes:
+            return f"{reach} back from the exit, with through traffic passing"
+        jam = _distance(settled(self.jam.km.max()), miles)
+        if jam == reach:
+            return f"{reach} back from the exit, with a jam in all lanes"
+        return f"{reach} back from the exit for the exit queue, and {jam} for a jam in all lanes"
 
     def _model(self) -> str:
         scenario = self.runs.blocked.scenario
