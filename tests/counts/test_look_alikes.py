@@ -95,7 +95,7 @@ def test_a_period_called_pm_may_begin_before_noon(read, header):
     rows = f"Time,{header},A\n9:00,AM,1\n10:00,AM,1\n11:00,PM,1\n12:00,PM,1"
     frame = read(rows)
     assert list(frame.index.hour) == [9, 10, 11, 12]
-    assert f"only without the AM and PM in '{header}'" in " ".join(frame.attrs["notes"])
+    assert f"only without the AM and PM in '{header}'" in notes(frame)
 
 
 def test_a_gap_of_twelve_hours_can_still_be_filled(read):
