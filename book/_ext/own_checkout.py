@@ -4,12 +4,11 @@ import os
 import sys
 from pathlib import Path
 
-BOOK = Path(__file__).resolve().parents[1]
-OWN = [str(BOOK.parent), str(BOOK)]
+ROOT = str(Path(__file__).resolve().parents[2])
 
 
 def setup(app: object) -> dict[str, bool]:
-    sys.path[:0] = OWN
-    for_kernels = filter(None, [*OWN, os.getenv("PYTHONPATH")])
+    sys.path.insert(0, ROOT)
+    for_kernels = filter(None, [ROOT, os.getenv("PYTHONPATH")])
     os.environ["PYTHONPATH"] = os.pathsep.join(for_kernels)
     return {"parallel_read_safe": True}

@@ -9,6 +9,6 @@ DATA = _HERE / "data" if (_HERE / "data").is_dir() else _HERE.parent / "data"
 
 # Every chapter imports this package before it draws. Nothing else needs IPython.
 if "IPython" in sys.modules:
-    from .plotted import store_with_each_figure
+    from .figure_check import store_with_each_figure
 
     store_with_each_figure()

@@ -39,8 +39,8 @@ def series(panel: Any) -> Iterator[Series]:
             label = str(artist.get_label() or "_")
             name = f"{kind} {number}" + ("" if label[0] == "_" else f" ({label})")
             points = _as_floats(_points(artist)).reshape(-1, 2)
-            yield _along(panel.xaxis, f"{name}, x", points[:, 0])
-            yield _along(panel.yaxis, f"{name}, y", points[:, 1])
+            yield along(panel.xaxis, f"{name}, x", points[:, 0])
+            yield along(panel.yaxis, f"{name}, y", points[:, 1])
             if getattr(artist, "get_array", lambda: None)() is not None:
                 yield from _colours(name, artist)
 
@@ -59,9 +59,13 @@ def _points(artist: Any) -> Any:
             return artist.get_xydata()
         case Annotation():
             from_data = artist.anncoords == "data"
-            return [artist.xy, artist.xyann] if from_data else [artist.xy]
+            ends = [artist.xy, artist.xyann] if from_data else [artist.xy]
+            return in_numbers(artist, ends)
         case FancyArrowPatch():  # its outline is measured in pixels
-            return artist._posA_posB  # type: ignore[attr-defined]
+            own = vars(artist)
+            return in_numbers(
+                artist, own["_posA_posB"] or own["_path_original"].vertices
+            )
         case Patch():
             return artist.get_patch_transform().transform(artist.get_path().vertices)
         case AxesImage():
@@ -78,7 +82,12 @@ def _points(artist: Any) -> Any:
             return np.concatenate([*paths, artist.get_offsets()])
 
 
-def _along(axis: Any, name: str, values: np.ndarray) -> Series:
+def in_numbers(artist: Any, points: Any) -> list[tuple[float, float]]:
+    """A point may be given by a category or a date."""
+    return [(artist.convert_xunits(x), artist.convert_yunits(y)) for x, y in points]
+
+
+def along(axis: Any, name: str, values: np.ndarray) -> Series:
     """On a logarithmic axis, the logarithms."""
     scale = axis.get_transform().transform
     low, high = scale(axis.get_view_interval())

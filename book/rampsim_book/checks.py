@@ -5,6 +5,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 STRICT = "RAMPSIM_STRICT"  # the tests and the build set this variable
+COMPARING = (
+    "RAMPSIM_NBVAL_PLUGIN"  # the plugin sets this one, to show that it is loaded
+)
 OTHER_INPUTS = (
     "These numbers differ from those in the text, as they will if you changed an input. "
     "The results above are the ones just computed."

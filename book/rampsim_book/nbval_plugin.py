@@ -6,14 +6,18 @@ pytest loads this through an entry point, so that it works on a downloaded chapt
 import os
 from typing import Any
 
-from .checks import STRICT
+from .checks import COMPARING, STRICT
 
 
 def pytest_collection_modifyitems(items: list[Any]) -> None:
     for cell in items:
-        if type(cell).__name__ == "IPyNbCell" and _is_a_chapter(cell.parent.nb):
-            os.environ[STRICT] = "1"  # the kernels inherit it
-            _compare_figures_too(cell)
+        if type(cell).__name__ == "IPyNbCell":
+            os.environ[COMPARING] = "1"  # the kernels inherit it
+            if _is_a_chapter(cell.parent.nb):
+                os.environ[STRICT] = "1"
+                _compare_figures_too(cell)
+                # Build the font cache now, or the chapter would report building it.
+                import matplotlib.font_manager  # noqa: F401
 
 
 def _is_a_chapter(notebook: Any) -> bool:
@@ -21,23 +25,30 @@ def _is_a_chapter(notebook: Any) -> bool:
 
 
 def _compare_figures_too(cell: Any) -> None:
-    # Late, because pytest loads this plugin in every project that has rampsim installed.
-    from .plotted import KEY, differences
-
     compare_text = cell.compare_outputs
-
-    def figures(outputs: list[Any]) -> list[dict[str, str]]:
-        shown = [out for out in outputs if "image/png" in out.get("data", {})]
-        return [out.get("metadata", {}).get(KEY, {}) for out in shown]
 
     def compare(drawn: list[Any], stored: list[Any], **options: Any) -> bool:
         if not compare_text(drawn, stored, **options):
             return False
-        pairs = zip(
-            figures(stored), figures(drawn), strict=False
-        )  # nbval counted them
-        if lines := [line for pair in pairs for line in differences(*pair)]:
-            cell.comparison_traceback = ["The figure plots other numbers:", *lines]
+        if lines := _faults_of_figures(stored, drawn):
+            cell.comparison_traceback = ["The figure differs:", *lines]
         return not lines
 
     cell.compare_outputs = compare
+
+
+def _faults_of_figures(stored: list[Any], drawn: list[Any]) -> list[str]:
+    # Late, because pytest loads this plugin in every project that has rampsim installed.
+    from .figure_check import faults
+
+    before, now = (
+        [
+            out.get("metadata", {})
+            for out in outputs
+            if "image/png" in out.get("data", {})
+        ]
+        for outputs in (stored, drawn)
+    )
+    if len(now) != len(before):  # nbval does not count pictures
+        return [f"{len(now)} picture(s) drawn, and {len(before)} stored"]
+    return [line for pair in zip(before, now, strict=True) for line in faults(*pair)]

@@ -1,4 +1,4 @@
-"""The numbers that a figure plots, kept in its output's metadata for nbval to compare.
+"""The numbers that a figure plots, and how they may differ from those that are stored.
 
 Each curve, shape and map is reduced to its extremes and the means of a few blocks, in
 order. Fonts, ticks and layout play no part.
@@ -18,31 +18,21 @@ BLOCKS = 12  # along a curve, and along each side of a map
 Plotted = dict[str, str]
 
 
-def store_with_each_figure() -> None:
-    """From now on, a figure that IPython shows carries its numbers."""
-    from IPython import get_ipython
-
-    if shell := get_ipython():
-        shell.display_formatter.mimebundle_formatter.for_type_by_name(
-            "matplotlib.figure",
-            "Figure",
-            lambda figure: ({}, {KEY: plotted(figure)}),
-        )
-
-
 def plotted(figure: Any) -> Plotted:
     """Every series of every panel."""
     from .artists import panels, series
 
-    found = {}
-    for number, panel in enumerate(panels(figure), 1):
-        for name, values, span in series(panel):
-            tolerance = TOLERANCE * span
-            decimals = max(0, 2 - ceil(log10(tolerance)))
-            rounded = np.round(list(_reduced(values)), decimals) + 0.0
-            numbers = (f"{value:.12g}" for value in rounded)
-            found[f"panel {number}, {name}"] = f"{tolerance:.2g} " + " ".join(numbers)
-    return found
+    return {
+        f"panel {number}, {name}": as_line(values, TOLERANCE * span)
+        for number, panel in enumerate(panels(figure), 1)
+        for name, values, span in series(panel)
+    }
+
+
+def as_line(values: np.ndarray, tolerance: float) -> str:
+    decimals = max(0, 2 - ceil(log10(tolerance)))
+    rounded = np.round(list(_reduced(values)), decimals) + 0.0
+    return f"{tolerance:.2g} " + " ".join(f"{value:.12g}" for value in rounded)
 
 
 def differences(stored: Plotted, drawn: Plotted) -> list[str]:

@@ -1,14 +1,12 @@
 """Run a chapter as a reader does who has changed some of its code."""
 
 import os
-from pathlib import Path
 
 import nbformat
+from contents import BOOK
 from nbclient import NotebookClient
 
 from rampsim_book.checks import STRICT
-
-BOOK = Path(__file__).parents[2] / "book"
 
 
 def run_edited(chapter, edits, then=""):

@@ -7,12 +7,13 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tomllib
 import venv
 from pathlib import Path
 
 import nbformat
 import pytest
-from test_notebooks import every_notebook
+from contents import every_notebook
 
 from rampsim_book.checks import OTHER_INPUTS, STRICT, as_in_the_text
 
@@ -36,6 +37,21 @@ from book.lib.drivers import follow
 assert scoring.DATA.samefile("../data") and len(scoring.everyday_cases()) == 92
 """
     subprocess.run([sys.executable, "-c", code], cwd=ROOT / "book/beyond", check=True)
+
+
+def test_an_editable_install_finds_the_helpers_and_hides_nobodys_lib(tmp_path):
+    hatch = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]["hatch"]
+    folders = [str(ROOT / name) for name in hatch["build"]["targets"]["wheel"]["dev-mode-dirs"]]
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib/mine.py").touch()
+    code = f"""
+import importlib.util, sys
+sys.path += {folders!r}
+import lib.mine, rampsim_book.checks
+assert (rampsim_book.DATA / "sumo-closures.csv").exists()
+assert not any(map(importlib.util.find_spec, ["data", "paper", "beyond", "reference"]))
+"""
+    subprocess.run([sys.executable, "-S", "-E", "-c", code], cwd=tmp_path, check=True)
 
 
 @pytest.mark.parametrize("fault", ["open('missing.csv')", "import missing", "missing"])

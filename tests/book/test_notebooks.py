@@ -3,16 +3,12 @@
 import subprocess
 import sys
 from itertools import pairwise
-from pathlib import Path
 
 import nbformat
 import pytest
+from contents import BOOK, CHAPTERS, NOTEBOOKS, every_notebook
 
-BOOK = Path(__file__).parents[2] / "book"
-CHAPTERS = sorted(BOOK.glob("[!.]*/*.ipynb"))
-NOTEBOOKS = [BOOK / "index.ipynb", *CHAPTERS]
 PROBLEMS = BOOK / "paper" / "problems.ipynb"
-every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
 @every_notebook
@@ -29,9 +25,10 @@ def test_every_cell_was_run_in_order_and_is_compared(path):
 @every_notebook
 def test_a_figure_has_alt_text_and_a_caption_that_jupyterlab_shows(path):
     for cell, following in pairwise(nbformat.read(path, 4).cells):
-        if any("image/png" in output.get("data", {}) for output in cell.get("outputs", ())):
+        drawn = any("image/png" in output.get("data", {}) for output in cell.get("outputs", ()))
+        assert drawn == following.source.startswith("**Figure.** ")
+        if drawn:
             assert cell.metadata.mystnb.image.alt
-            assert following.source.startswith("**Figure.** ")
 
 
 @pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)

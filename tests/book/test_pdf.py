@@ -9,12 +9,12 @@ from types import SimpleNamespace
 import chromium
 import print_book
 import pytest
+from contents import PAGES
 from pypdf import PdfReader
-from test_browser import PAGES, browser, site  # noqa: F401
 
 
 @pytest.fixture(scope="module")
-def page(browser, site):  # noqa: F811
+def page(browser, site):
     page = browser.new_page(offline=True)
     print_book.lay_out(page, site)
     yield page
@@ -65,7 +65,7 @@ def test_the_contents_and_the_bookmarks_lead_to_each_chapter(page, pdf):
         assert title in squeezed(pdf.pages[number].extract_text())
 
 
-def test_every_link_leads_into_the_book_or_to_the_web(page, pdf, site):  # noqa: F811
+def test_every_link_leads_into_the_book_or_to_the_web(page, pdf, site):
     inner = page.eval_on_selector_all("a[href^='#']", "all => all.map(a => a.hash.slice(1))")
     assert len(inner) > 100 and "book.reference.bibliography.salehi-2017" in inner
     assert {f"/{name}" for name in inner} <= set(pdf.named_destinations)

@@ -16,7 +16,6 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from playwright.sync_api import expect
-from test_browser import browser  # noqa: F401
 
 from rampsim_book.checks import OTHER_INPUTS, STRICT
 
@@ -139,7 +138,7 @@ def test_a_number_that_differs_from_the_text_fails(command, book, personal):
 
 
 @pytest.fixture
-def run_in_jupyterlab(browser, book, personal):  # noqa: F811
+def run_in_jupyterlab(browser, book, personal):
     """Open the chapter as `make lab` does, choose Run All Cells, and return the outputs."""
     with create_server(("127.0.0.1", 0)) as free:
         port, token = free.getsockname()[1], token_hex()

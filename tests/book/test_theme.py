@@ -1,10 +1,8 @@
 """What the book adds to its theme: in the dark, in a search, and on a phone."""
 
 import pytest
+from contents import FRONT
 from playwright.sync_api import expect
-from test_browser import FRONT, browser, site, visit  # noqa: F401
-
-# ruff: noqa: F811
 
 UNFOLD = """async () => {
     await window.MathJax?.startup?.promise;
