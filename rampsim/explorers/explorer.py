@@ -113,8 +113,13 @@ class Explorer:
         )
 
     def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
-        text = {"text/plain": f"<Explorer: {self.title}>", "text/html": self.player}
-        return self.widget._repr_mimebundle_() | text
+        # Written out, because a widget of ipywidgets 7 has no such method.
+        view = {"version_major": 2, "version_minor": 0, "model_id": self.widget.model_id}
+        return {
+            "text/plain": f"<Explorer: {self.title}>",
+            "application/vnd.jupyter.widget-view+json": view,
+            "text/html": self.player,
+        }
 
 
 def _scene(markup: str) -> str:

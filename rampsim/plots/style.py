@@ -71,11 +71,14 @@ def title(model: str) -> str:
 def line(model: str, among: Iterable[str] = ()) -> dict[str, Any]:
     """The colour, dashes and label of a model's curve, as keywords for `plot`.
 
-    Names that are not a model's take colours by their order in `among`.
+    Names that are not a model's take colours by their order in `among`. Each time that the
+    colours run out, the dashes gain a dot.
     """
-    dashes = _DASHES.get(model, ":")
+    names = [name for name in dict.fromkeys([*among, model]) if name not in _DASHES]
+    dots = 0 if model in _DASHES else names.index(model) // len(palette.SPARE)
+    dashes = _DASHES.get(model) or ((0, (2.5, 1) + (1, 1) * dots) if dots else ":")
     return {
-        "color": palette.colour(model, among),
+        "color": palette.colour(model, names),
         "linestyle": dashes,
         "label": title(model),
         "lw": 2,

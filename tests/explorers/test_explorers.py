@@ -65,3 +65,13 @@ def test_the_player_holds_what_the_widget_draws():
     shown(explorer, left=10, right=35)
     scene = data["scenes"][2 * 17 + 7]
     assert "".join(data["fragments"][number] for number in scene) in explorer.picture.value
+
+
+def test_an_explorer_shows_itself_where_widgets_cannot_as_in_ipywidgets_7(monkeypatch):
+    monkeypatch.delattr("ipywidgets.Widget._repr_mimebundle_")
+    explorer = explorers.junction()
+    bundle = explorer._repr_mimebundle_()
+    assert bundle["text/html"] == explorer.player
+    assert (
+        bundle["application/vnd.jupyter.widget-view+json"]["model_id"] == explorer.widget.model_id
+    )

@@ -95,3 +95,10 @@ def test_a_replayed_day_is_labelled_with_its_own_date(zone):
     axis = figure.axes[-1].xaxis
     assert (axis.get_label_text(), axis.get_offset_text().get_text()) == ("time, 2025-03-20", "")
     assert [tick.get_text() for tick in axis.get_ticklabels()][::7] == ["Mar-20", "21:00"]
+
+
+def test_no_two_rules_of_ones_own_are_drawn_alike():
+    names = [*rampsim.MODELS, *(f"rule {number}" for number in range(13))]
+    looks = [plots.style.line(name, names) for name in names]
+    assert len({(look["color"], look["linestyle"]) for look in looks}) == len(names)
+    plots.figure()[1].plot([0, 1], **looks[-1])  # Matplotlib takes the dashes
