@@ -24,10 +24,12 @@ sphinx:
   extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     chapter_markup: book/_ext
+    downloads: book/_ext
     font_cache: book/_ext
     maths_punctuation: book/_ext
     no_thebe: book/_ext
     own_checkout: book/_ext
+    search_words: book/_ext
     strict_checks: book/_ext
   recursive_update: true
   config:
@@ -37,7 +39,14 @@ sphinx:
     default_role: literal
     html_context: {default_mode: auto}  # without it, the theme logs an error on every page
     html_css_files: [book.css]
-    html_js_files: [copy-command.js, drawers.js, scroll-hints.js, search-result.js]
+    html_js_files:
+      - copy-command.js
+      - download.js
+      - drawers.js
+      - print-light.js
+      - scroll-hints.js
+      - search-result.js
+      - sliders.js
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: []  # the sidebar has a search bar already

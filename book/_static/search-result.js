@@ -4,6 +4,7 @@
 // marker would also split the explorers' style sheets, and miss "queue" in a search for "queues".
 addEventListener("DOMContentLoaded", () => {
   const NOT_PROSE = "script, style, svg, button, .math, .headerlink";
+  const WORD = /\b[A-Za-z]-\d+|[\p{L}\p{N}_]+/gu; // "I-880" is one, as in book/_ext/search_words.py
   const PASSAGE = "p, li, dt, td, th, pre, h1, h2, h3, h4, div";
   const address = new URL(location);
   const results = document.querySelector(".bd-search-container #search-results");
@@ -51,8 +52,8 @@ addEventListener("DOMContentLoaded", () => {
       .flatMap((text) => {
         const found = [];
         // From the end, so that the places of the earlier words hold.
-        for (const { 0: written, index } of [...text.data.matchAll(/[\p{L}\p{N}_]+/gu)].reverse()) {
-          const word = written.toLowerCase();
+        for (const { 0: written, index } of [...text.data.matchAll(WORD)].reverse()) {
+          const [word] = splitQuery(written.toLowerCase());
           const term = termOf(word);
           if (term < 0) continue;
           const mark = Object.assign(document.createElement("span"), { className: "highlighted" });

@@ -8,6 +8,11 @@ from rampsim import palette
 from rampsim.explorers import Explorer, Slider, svg
 
 TRAFFIC_MIN, CYCLE_S = 120, 90
+REMARKS = (
+    "Assumed:",
+    "Doubt:",
+    "Warning:",
+)  # the lines that are shown as they are printed
 SHOWN_KM = 6  # of highway, until the queue needs more
 
 
@@ -44,9 +49,7 @@ def draw(
     except rampsim.InputError as error:
         return [svg.note(f"There is no answer: {error.cause}.")]
     answer = rampsim.estimate(scenario, added_lane=bool(added))
-    remarks = answer.doubts + answer.warnings
-    if answer.assumptions:
-        remarks.insert(0, f"Assumed: {'; '.join(answer.assumptions)}.")
+    remarks = [line for line in str(answer).splitlines() if line.startswith(REMARKS)]
     return [
         *_figures(answer),
         *_road(lanes, answer),
@@ -56,7 +59,9 @@ def draw(
 
 
 def _figures(answer: rampsim.Estimate) -> list[str]:
-    low, cautious = (svg.number(h) for h in (answer.low_hours, answer.cautious_hours))
+    low, cautious = (
+        svg.number(h, 1) for h in (answer.low_hours, answer.cautious_hours)
+    )
     spillback = answer.spillback_min
     figures = {
         "Delay (vehicle-hours)": svg.number(answer.delay_hours, 1),

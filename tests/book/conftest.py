@@ -69,11 +69,13 @@ def visit(browser, site):
     """Open a page at a phone's width. Afterwards, nothing may have left or failed to load."""
     contexts, faults = [], []
 
-    def open_page(name, width=375, **options):
+    def open_page(name, width=375, platform=None, **options):
         contexts.append(
             browser.new_context(viewport={"width": width, "height": 800}, offline=True, **options)
         )
         page = contexts[-1].new_page()
+        if platform:
+            page.add_init_script(f"navigator.__defineGetter__('platform', () => {platform!r})")
         page.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))
         if options.get("java_script_enabled", True):  # otherwise every script counts as failed
             page.on("requestfailed", lambda request: faults.append(request.url))

@@ -1,6 +1,8 @@
 """The book's notebooks and pages, for the tests that go through them."""
 
 from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import url2pathname
 
 import pytest
 import yaml
@@ -14,3 +16,7 @@ every_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: pat
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 FRONT = TOC["root"]
 PAGES = [FRONT, *(chapter["file"] for part in TOC["parts"] for chapter in part["chapters"])]
+
+
+def local(url):
+    return Path(url2pathname(urlsplit(url).path))

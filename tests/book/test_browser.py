@@ -2,14 +2,14 @@
 
 import re
 from functools import cache
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
-from urllib.request import url2pathname
 
 import nbformat
 import pytest
-from contents import FRONT, PAGES, ROOT
+from contents import FRONT, PAGES, ROOT, local
 from playwright.sync_api import expect
+
+from rampsim_book.calculator import draw as draw_calculator
 
 CHAPTERS = [name for name in PAGES[1:] if (ROOT / f"{name}.ipynb").exists()]
 EXPLORERS = {
@@ -26,10 +26,6 @@ ONE_PICTURE = {"book/paper/junction", "book/beyond/which-model"}
 @cache
 def anchors(path):
     return set(re.findall(r'\bid="([^"]+)"', path.read_text(encoding="utf-8")))
-
-
-def local(url):
-    return Path(url2pathname(urlsplit(url).path))
 
 
 @pytest.mark.parametrize("name", PAGES)
@@ -120,6 +116,24 @@ def test_an_explorer_is_a_still_without_scripts_and_obeys_the_keyboard_with_them
         assert explorer.evaluate("e => e.scrollWidth <= e.clientWidth")
 
 
+@pytest.mark.parametrize("name", [FRONT, "book/paper/junction", "book/beyond/which-model"])
+def test_after_back_a_slider_and_its_picture_agree(name, visit):
+    page = visit(name, reduced_motion="reduce")
+    slider = page.get_by_role("slider").first
+
+    def state():
+        return slider.input_value(), slider.get_attribute("aria-valuetext")
+
+    at_first = state()
+    slider.press("End")
+    moved = state()
+    page.locator("a.right-next").click()
+    page.wait_for_load_state("networkidle")
+    page.go_back()
+    page.wait_for_timeout(300)  # a browser restores a form after the page has loaded
+    assert moved != at_first and state() in (at_first, moved)
+
+
 def test_the_example_plays_to_its_end(visit):
     explorer = visit("book/paper/example").locator(".rampsim-explorer").first
     explorer.get_by_role("slider").fill("47")
@@ -158,6 +172,15 @@ def test_the_calculators_picture_zooms_out_to_show_the_whole_queue(visit):
     road, *others = (bar.bounding_box()["width"] for bar in picture.locator("rect").all())
     longest = max(width for width in others if width < road)
     assert longest / road == pytest.approx(reach / int(ticks[-1]), abs=0.01)
+
+
+def test_the_calculator_labels_its_remarks_and_rounds_its_range_like_its_delay():
+    queue_at_red = "".join(draw_calculator(2, 1, 1000, 5, 20, 30))
+    good, bad = re.search(r"([\d.]+) to ([\d.]+)</b>", queue_at_red).groups()
+    delay = re.search(r"<b>([\d.]+)</b>", queue_at_red)[1]
+    assert 0 < float(good) <= float(delay) <= float(bad) < 0.5
+    jam = "".join(draw_calculator(2, 0, 1800, 25, 60, 0))
+    assert all(f">{label}: " in jam for label in ("Assumed", "Doubt", "Warning"))
 
 
 def test_the_calculator_gives_a_short_reach_in_metres(visit):

@@ -1,7 +1,7 @@
 """What the book adds to its theme: in the dark, in a search, and on a phone."""
 
 import pytest
-from contents import FRONT
+from contents import FRONT, local
 from playwright.sync_api import expect
 
 UNFOLD = """async () => {
@@ -19,9 +19,10 @@ def test_the_dark_theme_takes_nothing_from_an_images_size(name, visit):
     assert set(page.eval_on_selector_all("article img", PADDING)) == {"0px"}
 
 
-def search(visit, query, width=375):
-    page = visit(FRONT, width)
-    page.keyboard.press("Control+k")
+def search(visit, query, width=375, platform=None):
+    page = visit(FRONT, width, platform)
+    on_a_mac = page.evaluate("navigator.platform").startswith("Mac")
+    page.keyboard.press("Meta+k" if on_a_mac else "Control+k")
     page.keyboard.type(query)
     page.keyboard.press("Enter")
     expect(page.locator(".search-summary")).to_contain_text("Search finished", timeout=30_000)
@@ -56,6 +57,23 @@ def test_each_search_result_opens_at_a_marked_word(query, stem, width, visit):
         results.nth(number).click()
         assert all(stem in word for word in seen_marks(page))
         page.go_back()
+
+
+@pytest.mark.parametrize(
+    ("query", "written", "chapter", "platform"),
+    [
+        ("I-880", "I-880", "beyond/real-queues", None),
+        ("i-210", "I-210", "reference/i210", None),
+        ("Munoz", "Muñoz", "reference/bibliography", "MacIntel"),
+    ],
+)
+def test_a_road_or_a_name_finds_the_pages_that_have_it(query, written, chapter, platform, visit):
+    page = search(visit, query, platform=platform)
+    links = page.eval_on_selector_all("ul.search a", "all => all.map(a => a.href)")
+    assert all(written in local(link).read_text(encoding="utf-8") for link in links)
+    assert 0 < len(links) < 10
+    page.locator(f"ul.search a[href*='{chapter}']").first.click()
+    assert written.lower() in seen_marks(page)
 
 
 def test_marks_spare_maths_and_styles_and_can_be_hidden(visit):
@@ -135,3 +153,34 @@ def test_the_drawer_of_chapters_closes_on_a_tap_on_the_open_chapter(visit):
     page.locator(".primary-toggle:visible").tap()
     page.locator("dialog[open] a.current").tap()
     expect(page.locator("dialog[open]")).to_have_count(0)
+
+
+def test_a_scrolled_table_keeps_its_rows_names_in_view(visit):
+    box = visit("book/paper/example").locator(".scrolls:has(table)").first
+    box.evaluate("box => box.scrollLeft = box.scrollWidth")
+    name = box.get_by_text("non-FIFO")
+    assert name.bounding_box()["x"] == pytest.approx(box.bounding_box()["x"], abs=2)
+
+
+def test_on_a_phone_each_chart_of_what_if_has_the_key_beside_it(visit):
+    explorer = visit("book/paper/example").get_by_role("group", name="what if")
+    key = explorer.locator(".rampsim-table").bounding_box()
+    above, below = (chart.bounding_box() for chart in explorer.get_by_role("img").all())
+    assert 0 <= key["y"] - above["y"] - above["height"] < 20
+    assert 0 <= below["y"] - key["y"] - key["height"] < 20
+
+
+@pytest.mark.parametrize(("media", "width"), [("screen", 1280), ("print", 700)])
+def test_the_function_fifoq_fits_its_box(media, width, visit):
+    page = visit("book/paper/fifoq", width)
+    page.emulate_media(media=media)
+    source = page.locator("pre", has_text="def discharge")
+    assert source.evaluate("pre => pre.scrollWidth <= pre.clientWidth")
+
+
+def test_a_dark_page_is_printed_light(visit):
+    page = visit("book/paper/junction", color_scheme="dark")
+    theme = "document.documentElement.dataset.theme"
+    page.evaluate(f"addEventListener('beforeprint', () => window.printedIn = {theme})")
+    page.pdf()
+    assert page.evaluate(f"[printedIn, {theme}]") == ["light", "dark"]
