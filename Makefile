@@ -3,31 +3,41 @@ BIN := .venv/bin
 READY := .venv/installed
 PARALLEL := -n 2 --dist loadfile
 NBVAL := --nbval --nbval-current-env
-PACKAGE_TESTS := tests --ignore tests/book
 # An environment holds absolute paths, so those of a moved or copied checkout are made anew.
-STALE := $(shell $(PYTHON) scripts/stale_environments.py)
+# So is one of another Python than the one that was asked for.
+CHOSEN := $(if $(filter command,$(origin PYTHON)),--this-python)
+STALE := $(shell $(PYTHON) scripts/stale_environments.py $(CHOSEN))
 REMOVE_IF_STALE = $(if $(filter $@,$(STALE)),rm -rf $(@D))
 
-.PHONY: book test test-conda test-newest test-lowest pdf lab notebooks wheel-check sumo bench pins
+.PHONY: book test lint lint-intel-mac test-conda test-newest test-lowest
+.PHONY: pdf lab notebooks wheel-check sumo bench pins
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
 
 test: $(READY)
+	$(BIN)/pytest $(PARALLEL) $(NBVAL) book tests
+
+lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/pytest $(PARALLEL) $(NBVAL) book tests
+
+# mypy reads NumPy's stubs, and the pins choose a NumPy by the Python and the machine.
+lint-intel-mac: $(READY)
+	$(BIN)/pip install --quiet --upgrade --no-deps --target .venv-intel-mac \
+		$$(grep '^numpy==.*sys_platform == .darwin' requirements.txt | cut -d ' ' -f 1)
+	PYTHONPATH=.venv-intel-mac $(BIN)/mypy --platform darwin --cache-dir .venv-intel-mac/.mypy
 
 # Each builds an environment of its own with micromamba, mamba or conda.
 test-conda:
 	$(PYTHON) scripts/run_in_environment.py conda $(PARALLEL) $(NBVAL) $(or $(ONLY),book)
 
 test-newest:
-	$(PYTHON) scripts/run_in_environment.py newest $(PARALLEL) $(PACKAGE_TESTS)
+	$(PYTHON) scripts/run_in_environment.py newest book test lint
 
 test-lowest:
-	$(PYTHON) scripts/run_in_environment.py lowest $(PARALLEL) $(PACKAGE_TESTS)
+	$(PYTHON) scripts/run_in_environment.py lowest $(PARALLEL) tests --ignore tests/book
 
 # Look for the browser first, so that its absence does not cost a build.
 pdf: $(READY)

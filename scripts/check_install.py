@@ -1,8 +1,8 @@
 """Install the package into a clean environment outside the checkout, and use it there.
 
-It tries a wheel of the working files, and then the last commit by way of git. With arguments, it
-installs those instead. On the first, nbval runs every chapter, each alone in an empty folder. On
-the others it runs the front page.
+It tries the source archive of the working files, and then the last commit by way of git. With
+arguments, it installs those instead. On the first, nbval runs every chapter, each alone in an empty
+folder. On the others it runs the front page.
 """
 
 import json
@@ -13,6 +13,8 @@ import sys
 import venv
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from hatchling.builders.sdist import SdistBuilder
 
 ROOT = Path(__file__).resolve().parents[1]
 FRONT_PAGE = ROOT / "book/index.ipynb"
@@ -35,11 +37,10 @@ def install(scratch: Path, *requirements: str) -> None:
 
 
 def own_sources(scratch: Path) -> list[str]:
-    run(scratch, "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", scratch, ROOT)
-    wheel = str(next(scratch.glob("rampsim-*.whl")))
+    [archive] = SdistBuilder(str(ROOT)).build(directory=str(scratch))  # pip makes a wheel of it
     # An older pip takes an address with an extra only if it has a host.
     address = ROOT.as_uri().replace("file://", "git+file://localhost", 1)
-    return [wheel, address] if (ROOT / ".git").exists() else [wheel]
+    return [archive, address] if (ROOT / ".git").exists() else [archive]
 
 
 def check_the_command(scratch: Path, out: str) -> None:
@@ -64,7 +65,6 @@ def check_chapters(scratch: Path, notebooks: list[Path], out: str) -> str:
         folder = scratch / out / notebook.stem
         folder.mkdir(parents=True)
         shutil.copy(notebook, folder)
-    run(scratch, "python", "-c", "import matplotlib.font_manager")  # or a chapter would report it
     options = "-q", "-n", 2, "--dist", "loadfile", "--nbval", "--nbval-current-env"
     return run(scratch, "pytest", *options, out).splitlines()[-1]
 

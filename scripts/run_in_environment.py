@@ -1,9 +1,11 @@
-"""Build one of three environments afresh with conda, and run pytest in it.
+"""Build one of three environments afresh with conda, and run tests in it.
 
-Usage: run_in_environment.py {conda,newest,lowest} [pytest's arguments]
+Usage: run_in_environment.py {conda,lowest} [pytest's arguments]
+       run_in_environment.py newest [make's targets]
 """
 
 import os
+import platform
 import re
 import shutil
 import subprocess
@@ -11,15 +13,19 @@ import sys
 import time
 import tomllib
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 RUNS = {
     "conda": "the notebooks in environment.yml",
-    "newest": "the package's tests on the newest Python that the pins install on",
+    "newest": "the README's commands in the unpacked archive, on the newest Python",
     "lowest": "the package's tests on the lowest versions that pyproject.toml allows",
 }
 OLDEST_PYTHON = PROJECT["requires-python"].removeprefix(">=")
+INTEL_MAC = (sys.platform, platform.machine()) == ("darwin", "x86_64")
+# The pins are known to install up to this minor version, so no failure there is passed over.
+NEWEST_KNOWN = 13 if INTEL_MAC else 15
 TESTED_EXTRAS = ("dask", "notebooks", "test")
 
 
@@ -70,24 +76,27 @@ def minor_version(folder: Path) -> int:
     return int(subprocess.check_output([python_in(folder), "-c", code], text=True))
 
 
-def build_newest(conda: str, folder: Path) -> list[str]:
-    """A new Python comes months before its wheels, so step back until the pins install."""
+def has_wheels(folder: Path) -> bool:
     # Without a wheel, pip would compile for a long time before it failed.
     pins = "--only-binary", ":all:", "--constraint", "requirements.txt", *requirements()
-    python, passed_over = "python", []
-    while True:
-        create_python(conda, folder, python)
-        try:
-            install(folder, *pins)
-        except subprocess.CalledProcessError:
-            minor = minor_version(folder)
-            if (version := f"3.{minor}") == OLDEST_PYTHON:
-                raise
-            print(f"The pins do not install on Python {version}. Trying an older one.", flush=True)
-            python = f"python=3.{minor - 1}"
-            passed_over.append(version)
-        else:
-            return passed_over
+    try:
+        run(python_in(folder), "-m", "pip", "install", "--quiet", "--dry-run", *pins)
+    except subprocess.CalledProcessError:
+        return False
+    return True
+
+
+def build_newest(conda: str, folder: Path) -> list[str]:
+    """A new Python comes months before its wheels, so step back, but not past a known one."""
+    create_python(conda, folder, "python")
+    passed_over = []
+    while (minor := minor_version(folder)) > NEWEST_KNOWN and not has_wheels(folder):
+        print(f"The pins do not install on Python 3.{minor}. Trying an older one.", flush=True)
+        passed_over.append(f"3.{minor}")
+        create_python(conda, folder, f"python=3.{minor - 1}")
+    pinned = "--constraint", "requirements.txt"
+    run(python_in(folder), "-m", "pip", "install", "--quiet", *pinned, "hatchling")
+    return passed_over
 
 
 def build(name: str, conda: str, folder: Path) -> list[str]:
@@ -102,16 +111,37 @@ def build(name: str, conda: str, folder: Path) -> list[str]:
     return []
 
 
-def versions(folder: Path) -> str:
+def versions(python: Path) -> str:
     """Of Python, and of each library that has a lower bound."""
     names = [name_of(line) for line in requirements() if ">=" in line]
     code = f"""import importlib.metadata, platform
 libraries = (name + " " + importlib.metadata.version(name) for name in {names})
 print("Python " + platform.python_version(), *libraries, sep=", ")"""
-    return subprocess.check_output([python_in(folder), "-c", code], text=True).strip()
+    return subprocess.check_output([python, "-c", code], text=True).strip()
 
 
-def main(name: str, pytest_arguments: list[str]) -> int:
+def run_pytest(python: Path, arguments: list[str]) -> int:
+    print(f"Versions: {versions(python)}.", flush=True)
+    return subprocess.run([python, "-m", "pytest", *arguments], cwd=ROOT).returncode
+
+
+def make_in_the_archive(python: Path, targets: list[str]) -> int:
+    """As a reader who has only the book's site: outside the checkout, and with no git."""
+    with TemporaryDirectory() as scratch:
+        run(python, "-m", "hatchling", "build", "--target", "sdist", "--directory", scratch)
+        [archive] = Path(scratch).iterdir()
+        run("tar", "-xf", archive, "-C", scratch)
+        project = Path(scratch, archive.name.removesuffix(".tar.gz"))
+        apart = {name: value for name, value in os.environ.items() if not name.startswith("MAKE")}
+        if "book" in targets:  # the browser tests then open that build
+            apart["RAMPSIM_BOOK"] = str(project / "_build/html")
+        made = subprocess.run(["make", f"PYTHON={python}", *targets], cwd=project, env=apart)
+        if (project / ".venv/installed").exists():
+            print(f"Versions: {versions(project / '.venv/bin/python')}.")
+        return made.returncode
+
+
+def main(name: str, arguments: list[str]) -> int:
     conda = find_conda()
     if conda is None:
         print(f"LEFT OUT: {RUNS[name]}. That run needs micromamba, mamba or conda.")
@@ -124,15 +154,13 @@ def main(name: str, pytest_arguments: list[str]) -> int:
     except subprocess.CalledProcessError:
         print(f"FAILED: {RUNS[name]}. The environment could not be built.")
         return 1
-    installed, building = versions(folder), time.monotonic() - start
-
-    tests = subprocess.run([python_in(folder), "-m", "pytest", *pytest_arguments], cwd=ROOT)
-    print(f"{'FAILED' if tests.returncode else 'Passed'}: {RUNS[name]}.")
+    test = make_in_the_archive if name == "newest" else run_pytest
+    status = test(python_in(folder), arguments)
+    print(f"{'FAILED' if status else 'Passed'}: {RUNS[name]}.")
     if passed_over:
         print(f"LEFT OUT: Python {' and '.join(passed_over)}, on which the pins do not install.")
-    print(f"Versions: {installed}.")
-    print(f"Time: {time.monotonic() - start:.0f} s, of which {building:.0f} s to install.")
-    return tests.returncode
+    print(f"Time: {time.monotonic() - start:.0f} s.")
+    return status
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from subprocess import CalledProcessError, CompletedProcess
+from subprocess import CalledProcessError
 
 import pytest
 import run_in_environment as script
@@ -31,22 +31,25 @@ def test_a_failing_test_fails_the_run(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(script, "build", lambda name, conda, folder: [])
     monkeypatch.setattr(script, "python_in", lambda folder: Path(sys.executable))
     (failing := tmp_path / "test_it.py").write_text("def test(): assert 0", encoding="utf-8")
-    assert script.main("newest", [str(failing)]) == pytest.ExitCode.TESTS_FAILED
+    assert script.main("lowest", [str(failing)]) == pytest.ExitCode.TESTS_FAILED
     report = capsys.readouterr().out
     assert "FAILED" in report and f"Python {sys.version.split()[0]}, llvmlite" in report
 
 
+KNOWN = script.NEWEST_KNOWN
+
+
 @pytest.fixture
 def newest(tmp_path, monkeypatch):
-    """Run `newest` where conda-forge serves Python 3.16, and the pins install up to another."""
+    """Run `newest` where conda-forge is two Pythons ahead, and pip works up to another."""
 
-    def newest(last_with_wheels):
+    def newest(last_that_installs):
         made = []
 
         def run(*command):
             if "create" in command:
-                made.append(int(command[-2].partition("=3.")[2] or 16))
-            elif made[-1] > last_with_wheels:
+                made.append(int(command[-2].partition("=3.")[2] or KNOWN + 2))
+            elif made[-1] > last_that_installs:
                 raise CalledProcessError(1, command)
 
         monkeypatch.setenv("PYTHONNOUSERSITE", "1")
@@ -54,24 +57,22 @@ def newest(tmp_path, monkeypatch):
         monkeypatch.setattr(script, "find_conda", lambda: "conda")
         monkeypatch.setattr(script, "run", run)
         monkeypatch.setattr(script, "minor_version", lambda folder: made[-1])
-        monkeypatch.setattr(script, "versions", lambda folder: f"Python 3.{made[-1]}")
-        monkeypatch.setattr(script.subprocess, "run", lambda tests, cwd: CompletedProcess(tests, 0))
+        monkeypatch.setattr(script, "make_in_the_archive", lambda python, targets: 0)
         return script.main("newest", []), made
 
     return newest
 
 
 def test_the_newest_python_is_used_if_the_pins_install(newest, capsys):
-    assert newest(16) == (0, [16])
+    assert newest(KNOWN + 2) == (0, [KNOWN + 2])
     assert "do not install" not in capsys.readouterr().out
 
 
 def test_it_steps_back_to_a_python_with_wheels_and_says_so(newest, capsys):
-    assert newest(14) == (0, [16, 15, 14])
-    assert "LEFT OUT: Python 3.16 and 3.15, on which the pins" in capsys.readouterr().out
+    assert newest(KNOWN) == (0, [KNOWN + 2, KNOWN + 1, KNOWN])
+    assert f"LEFT OUT: Python 3.{KNOWN + 2} and 3.{KNOWN + 1}, on" in capsys.readouterr().out
 
 
-def test_pins_that_install_nowhere_fail_the_run(newest, capsys):
-    status, made = newest(0)
-    assert (status, f"3.{made[-1]}") == (1, script.OLDEST_PYTHON)
+def test_a_failure_of_pip_on_a_python_that_is_known_to_work_fails_the_run(newest, capsys):
+    assert newest(KNOWN - 1) == (1, [KNOWN + 2, KNOWN + 1, KNOWN])
     assert "FAILED" in capsys.readouterr().out

@@ -87,5 +87,19 @@ def test_a_moved_or_copied_checkout_rebuilds_its_environment(relocate, tmp_path)
         return subprocess.check_output(command, cwd=checkout, text=True)
 
     assert "pip install" not in plan(first)
+    python = first / ".venv/bin/python{}.{}".format(*sys.version_info)
+    python.rename(python.with_name("python3.0"))
+    (first / ".venv/bin/python").unlink()
+    (first / ".venv/bin/python").symlink_to(sys.executable)
+    assert "rm -rf .venv\n" in plan(first)  # it has another Python than the one asked for
+    python.with_name("python3.0").rename(python)
+    assert "pip install" not in plan(first)
     relocate(first, second, **({"symlinks": True} if relocate is shutil.copytree else {}))
     assert "rm -rf .venv\n" in plan(second) and "--editable ." in plan(second)
+
+
+@pytest.mark.skipif(sys.platform == "win32" or not shutil.which("make"), reason="needs make")
+def test_no_other_check_can_stop_make_test_before_the_tests():
+    command = ["make", "--dry-run", "--no-print-directory", "--old-file=.venv/installed", "test"]
+    [step] = subprocess.check_output(command, cwd=ROOT, text=True).splitlines()
+    assert step.startswith(".venv/bin/pytest") and "--nbval" in step
