@@ -6,7 +6,7 @@ from typing import NamedTuple
 from .closure_plan import Case
 from .everyday_plan import EverydayCase
 from .highway import WARM_UP_S, Exit, Traffic, drive
-from .roads import DEFAULT_FLEET, Blockage, Fleet, Run, require
+from .roads import DEFAULT_FLEET, SNAPSHOT_EVERY_S, Blockage, Fleet, Run, require
 from .varied_plan import FLEETS, VariedCase
 
 STANDING_KMH = 5
@@ -23,21 +23,26 @@ class Outcome(NamedTuple):
     picture: list[Row]  # the vehicles near the junction, as the closure ends
 
 
-def run_closure(case: Case) -> Outcome:
+def drive_closure(case: Case, snapshot_every_s: int = SNAPSHOT_EVERY_S) -> tuple[Exit, Run, Run]:
+    """The site, its run with the closure, and its run without."""
     site = Exit(case.lanes, case.added_lane, case.ramp_lanes)
     opens_s, fed_s = (WARM_UP_S + 60 * minutes for minutes in (case.closed_min, case.fed_min))
     traffic = Traffic(
         case.flow_vph, case.exit_ratio, fed_s, case.seed, case.variant == "keep right"
     )
     fleet = Fleet({"lcCooperative": 0} if case.variant == "uncooperative" else {})
-    closed, ordinary = (
-        drive(site, traffic, fleet, blockage, fed_s + TIME_TO_FINISH_S)
-        for blockage in (Blockage(WARM_UP_S, opens_s), None)
-    )
+    end_s = fed_s + TIME_TO_FINISH_S
+    closed = drive(site, traffic, fleet, Blockage(WARM_UP_S, opens_s), end_s, snapshot_every_s)
+    return site, closed, drive(site, traffic, fleet, None, end_s)
+
+
+def run_closure(case: Case) -> Outcome:
+    site, closed, ordinary = drive_closure(case)
+    opens_s = WARM_UP_S + 60 * case.closed_min
     picture = _picture(closed, site, opens_s)
     passed = [each.left_s["approach"] for each in closed.journeys if "through" in each.left_s]
     measured: Row = {
-        **_cost(closed, ordinary, site),
+        **cost(closed, ordinary, site),
         "passing_vph": sum(opens_s - LAST_S < at <= opens_s for at in passed) * 3600 // LAST_S,
         "lanes_held": _lanes_held(picture),
     }
@@ -77,10 +82,10 @@ def _cost_of(
     blockage: Blockage | None, site: Exit, traffic: Traffic, fleet: Fleet, end_s: int
 ) -> Row:
     blocked, ordinary = (drive(site, traffic, fleet, each, end_s) for each in (blockage, None))
-    return _cost(blocked, ordinary, site)
+    return cost(blocked, ordinary, site)
 
 
-def _cost(blocked: Run, ordinary: Run, site: Exit) -> Row:
+def cost(blocked: Run, ordinary: Run, site: Exit) -> Row:
     return {
         "delay_hours": round(_hours(blocked) - _hours(ordinary), 2),
         "through_delay_hours": round(_hours(blocked, "through") - _hours(ordinary, "through"), 2),

@@ -3,7 +3,7 @@
 from random import Random
 from typing import NamedTuple
 
-from .roads import Blockage, Fleet, Place, Road, Run, Trip, simulate
+from .roads import SNAPSHOT_EVERY_S, Blockage, Fleet, Place, Road, Run, Trip, simulate
 
 IN_ROAD_M, THROUGH_M, STREET_M = 5000, 1000, 300
 WARM_UP_S = 5 * 60
@@ -68,7 +68,9 @@ def drive(
     fleet: Fleet,
     blockage: Blockage | None,
     end_s: int,
+    snapshot_every_s: int = SNAPSHOT_EVERY_S,
 ) -> Run:
     in_road, through, ramp = site.roads(blockage)
     routes = (tuple(road.name for road in in_road + way) for way in (through, ramp))
-    return simulate(in_road + through + ramp, traffic.trips(*routes), fleet, traffic.seed, end_s)
+    trips = traffic.trips(*routes)
+    return simulate(in_road + through + ramp, trips, fleet, traffic.seed, end_s, snapshot_every_s)

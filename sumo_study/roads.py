@@ -115,7 +115,12 @@ def version() -> str:
 
 
 def simulate(
-    roads: Sequence[Road], trips: Sequence[Trip], fleet: Fleet, seed: int, end_s: int
+    roads: Sequence[Road],
+    trips: Sequence[Trip],
+    fleet: Fleet,
+    seed: int,
+    end_s: int,
+    snapshot_every_s: int = SNAPSHOT_EVERY_S,
 ) -> Run:
     """Run up to and including `end_s`. Fail if any vehicle is lost or leaves its route."""
     with TemporaryDirectory() as name:
@@ -131,7 +136,7 @@ def simulate(
             --vehroute-output journeys.xml --vehroute-output.exit-times
             --vehroute-output.write-unfinished --summary-output steps.xml --no-step-log
             --fcd-output places.xml --fcd-output.attributes lane,pos,speed
-            --device.fcd.period {SNAPSHOT_EVERY_S}
+            --device.fcd.period {snapshot_every_s}
         """
         _call("sumo", *options.split(), folder=folder)
         journeys = _read_journeys(folder, trips)

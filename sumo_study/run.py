@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from . import cases, closure_plan, diagram, everyday_plan, roads, varied_plan
+from . import cases, closure_plan, diagram, everyday_plan, roads, space_time, varied_plan
 from .highway import Exit
 
 DATA = Path(__file__).resolve().parents[1] / "book" / "data"
@@ -71,6 +71,17 @@ def write_closures() -> None:
     write("sumo-pictures.csv", pictures)
 
 
+def write_space_time() -> None:
+    drawn = {case.case: case for case in drawn_closures() if case.variant == "main"}
+    speeds, counts = [], []
+    for number, delay_hours in tqdm(space_time.chosen().items(), "space_time"):
+        recorded = space_time.record(drawn[number], delay_hours)
+        speeds += recorded.speeds
+        counts += recorded.counts
+    write("sumo-speeds.csv", speeds)
+    write("sumo-counts.csv", counts)
+
+
 def write_everyday() -> None:
     write_both_seeds("sumo-everyday.csv", cases.run_everyday, drawn_everyday_cases())
 
@@ -95,7 +106,9 @@ def write_setup() -> None:
         "sumo_version": roads.version(),
         "speed_limit_kmh": roads.SPEED_LIMIT_KMH,
         "closure": f"a signal at the ramp's end, amber for its first {roads.AMBER_S} s",
-        "signal": f"the same amber, then red, then green, in cycle_s or else {roads.CYCLE_S} s",
+        "signal": (
+            f"cycles of cycle_s, or else {roads.CYCLE_S} s: the same amber, then red, then green"
+        ),
         "closed_lane": "the left lane of two, from the ramp's end onwards",
         "step_s": roads.STEP_S,
         "teleporting": False,
@@ -117,12 +130,13 @@ def write(name: str, rows: list[dict[str, object]]) -> None:
     pd.DataFrame(rows).to_csv(DATA / name, index=False, lineterminator="\n")
 
 
-# In order: the cases are drawn from what the first three measure.
+# In order: the cases are drawn from what the first three measure, and space-time reruns closures.
 PARTS = {
     "diagram": write_diagram,
     "ramp-flows": write_ramp_flows,
     "fleets": write_fleets,
     "closures": write_closures,
+    "space-time": write_space_time,
     "everyday": write_everyday,
     "varied": write_varied,
     "setup": write_setup,

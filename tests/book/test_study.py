@@ -12,9 +12,9 @@ from rampsim.cli import main
 from rampsim.studies.advice import tested
 from rampsim_book import scoring
 from rampsim_book.calculator import draw
-from sumo_study import closure_plan, everyday_plan
-from sumo_study.cases import blockage_of
-from sumo_study.highway import WARM_UP_S
+from sumo_study import closure_plan, everyday_plan, space_time
+from sumo_study.cases import DRIVE_S, LAST_S, STANDING_KMH, blockage_of
+from sumo_study.highway import WARM_UP_S, Traffic
 from sumo_study.run import DATA, drawn_closures, drawn_everyday_cases, drawn_varied_cases
 
 
@@ -38,6 +38,40 @@ def test_the_stored_cases_are_the_drawn_ones_with_two_seeds_each(name, draw_case
     pd.testing.assert_frame_equal(stored[drawn.columns], drawn)
     assert stored.notna().all(axis=None)
     assert scored()["case"].tolist() == [case.case for case in cases]
+
+
+def recorded_closures():
+    """Each closure that is stored in space and time, with its speeds and its counts."""
+    main = pd.read_csv(DATA / "sumo-closures.csv").query("variant == 'main'").set_index("case")
+    speeds = pd.read_csv(DATA / "sumo-speeds.csv", index_col=["case", "lanes", "minute"])
+    counts = pd.read_csv(DATA / "sumo-counts.csv", index_col=["case", "minute"])
+    return [
+        (main.loc[number], speeds.xs(number), counts.xs(number))
+        for number in counts.index.unique("case")
+    ]
+
+
+def test_the_recorded_closures_are_the_chosen_ones():
+    assert [case.name for case, _, _ in recorded_closures()] == list(space_time.chosen())
+
+
+def test_a_recorded_closure_has_the_reach_and_the_passing_flow_of_its_stored_run():
+    for case, speeds, counts in recorded_closures():
+        standing = speeds.columns[(speeds < STANDING_KMH).any()].astype(int)
+        assert -standing.min() == pytest.approx(1000 * case.reach_km, abs=2 * space_time.CELL_M)
+        passed = counts["through"].diff(LAST_S // space_time.CELL_S)[case.closed_min]
+        assert passed * 3600 / LAST_S == case.passing_vph
+
+
+def test_a_recorded_closure_counts_the_drivers_who_were_drawn():
+    for case, _, counts in recorded_closures():
+        until_s = WARM_UP_S + 60 * case.fed_min - DRIVE_S
+        traffic = Traffic(case.flow_vph, case.exit_ratio, until_s, int(case.seed))
+        trips = traffic.trips(through=("through",), exiting=("exit",))
+        drawn = pd.Series(trip.route[0] for trip in trips if trip.due_s > WARM_UP_S - DRIVE_S)
+        # Not every driver takes just `DRIVE_S` to reach the junction.
+        for route, number in drawn.value_counts().items():
+            assert counts[route].iloc[-1] == pytest.approx(number, rel=0.02)
 
 
 def test_the_model_is_given_the_stops_that_sumo_had_in_two_stages():
