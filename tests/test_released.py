@@ -2,7 +2,8 @@
 
 Version 0.1.0 was released twice, at commits 809ed73 and d696951. Each made its own files in cases.
 Version 0.2.0, at 7c65d0c, adds a column to a replay's scores, and its baselines. Version 0.3.0
-(6c93f3d) adds the estimate, and 0.4.0 its assumptions and a scenario's `timezone`.
+(6c93f3d) adds the estimate, and 0.4.0 (1b332e0) its assumptions, a scenario's `timezone` and
+`rampsim_book`.
 """
 
 import json
@@ -24,7 +25,7 @@ CASES = Path(__file__).with_name("cases")
 # After the first, each file holds what its release added.
 RELEASES = [
     json.loads((CASES / f"released-{release}.json").read_bytes())
-    for release in ("0.1.0", "d696951", "7c65d0c", "6c93f3d")
+    for release in ("0.1.0", "d696951", "7c65d0c", "6c93f3d", "1b332e0")
 ]
 
 
