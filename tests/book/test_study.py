@@ -108,7 +108,7 @@ def test_the_calculators_command_gives_its_figures(sliders, capsys):
     answer = json.loads(capsys.readouterr().out)
     assert [figure.text for figure in page.select("b")] == [
         f"{answer['delay_hours']:,.1f}",
-        f"{answer['low_hours']:,.0f} to {answer['cautious_hours']:,.0f}",
+        f"{answer['low_hours']:,.1f} to {answer['cautious_hours']:,.1f}",
         f"{answer['spillback_min']:.1f} min",
         f"{answer['reach_km']:.1f} km",
     ]
