@@ -3,12 +3,14 @@
 Nobody overtakes, so a driver is wherever the right number of others lie ahead.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from rampsim import Result, RoadResult
 from rampsim.diagram import Array
+from rampsim.scenario.values import pairs
 
 
 class Drivers(NamedTuple):
@@ -20,12 +22,29 @@ class Drivers(NamedTuple):
     astray: Array  # wanted the exit, and was sent along the highway
 
 
+def choose_exiting(run: Result, numbers: Array) -> Array:
+    """Which of these drivers want the exit, by the exit ratio as each reaches the junction."""
+    starts, ratios = np.transpose(pairs(run.scenario.offramps["exit"].exit_ratio))
+    minutes = np.interp(numbers, run.offramps["exit"].inflow, run.times_min)
+    return _pick(ratios[np.searchsorted(starts, minutes, side="right") - 1])
+
+
+def _pick(shares: Array) -> Array:
+    """Pick a driver whenever the drivers' shares have added up to another whole one."""
+    whole = np.floor(
+        np.cumsum(shares) + 0.51
+    )  # just over a half, so that round-off breaks no tie
+    return np.diff(whole, prepend=0) > 0
+
+
 def follow(run: Result, numbers: Array, want_exit: Array) -> Drivers:
     """Follow the drivers who reach the junction after `numbers` others."""
     node, upstream = run.offramps["exit"], run.roads["upstream"]
-    # A driver misses the exit if the model re-routes as they reach the junction.
+    # Exiting drivers miss the exit in the share that the model re-routes as they arrive.
     arrival = np.searchsorted(node.inflow, numbers).clip(1, len(node.inflow) - 1)
-    astray = want_exit & (np.diff(node.rerouted)[arrival - 1] > 1e-6)
+    rerouted = np.diff(node.rerouted)[arrival - 1]
+    wanting = np.diff(node.exit + node.exit_queue + node.rerouted)[arrival - 1]
+    astray = _pick(want_exit * (rerouted / wanting.clip(1e-6)).clip(0, 1))
     exits = want_exit & ~astray
 
     km = places(upstream, numbers) - run.scenario.roads["upstream"].length_km
@@ -38,8 +57,10 @@ def follow(run: Result, numbers: Array, want_exit: Array) -> Drivers:
         turns = np.interp(numbers, node.inflow, road.entered + queue)
         ahead = turns - road.entered[:, None]
         waiting = arrived & taken & (ahead > 1e-6)
-        others = road.on_road[0] - road.removed[-1]  # the event precedes them all
-        km = np.where(arrived & taken, places(road, turns + others), km)
+        emptied = replace(
+            road, left=road.left + road.removed
+        )  # those lifted off have left too
+        km = np.where(arrived & taken, places(emptied, turns + road.on_road[0]), km)
         km[waiting], queued_ahead[waiting] = 0, ahead[waiting]
     return Drivers(km, queued_ahead, exits, astray)
 
