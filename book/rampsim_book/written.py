@@ -54,7 +54,7 @@ def _names_along(axis: Any) -> list[str]:
     by_hand = chosen and isinstance(formatter, FixedFormatter | FuncFormatter)
     if not (by_hand or isinstance(formatter, StrCategoryFormatter)):
         return []
-    names = formatter.format_ticks(axis.get_majorticklocs())
+    names = list(map(str, formatter.format_ticks(axis.get_majorticklocs())))
     return names if any(map(str.isalpha, "".join(names))) else []
 
 

@@ -103,6 +103,7 @@ SEEN = {
 UNSEEN = {
     "ticks": lambda figure, axes: axes[0].set_yticks([0, 50, 100]),
     "the ticks' form": lambda figure, axes: axes[0].xaxis.set_major_formatter("{x:.2f}"),
+    "ticks by hand": lambda figure, axes: axes[0].set_xticks([1, 2], [1, 2]),
     "margins": lambda figure, axes: axes[0].margins(0.15),
     "a font": lambda figure, axes: axes[0].title.set(size=20, family="serif"),
 }
