@@ -31,9 +31,8 @@ def choose_exiting(run: Result, numbers: Array) -> Array:
 
 def _pick(shares: Array) -> Array:
     """Pick a driver whenever the drivers' shares have added up to another whole one."""
-    whole = np.floor(
-        np.cumsum(shares) + 0.51
-    )  # just over a half, so that round-off breaks no tie
+    # Just over a half, so that round-off breaks no tie.
+    whole = np.floor(np.cumsum(shares) + 0.51)
     return np.diff(whole, prepend=0) > 0
 
 
@@ -57,9 +56,8 @@ def follow(run: Result, numbers: Array, want_exit: Array) -> Drivers:
         turns = np.interp(numbers, node.inflow, road.entered + queue)
         ahead = turns - road.entered[:, None]
         waiting = arrived & taken & (ahead > 1e-6)
-        emptied = replace(
-            road, left=road.left + road.removed
-        )  # those lifted off have left too
+        # Those who were lifted off have left too.
+        emptied = replace(road, left=road.left + road.removed)
         km = np.where(arrived & taken, places(emptied, turns + road.on_road[0]), km)
         km[waiting], queued_ahead[waiting] = 0, ahead[waiting]
     return Drivers(km, queued_ahead, exits, astray)
