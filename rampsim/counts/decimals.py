@@ -34,7 +34,7 @@ def weigh(
     whole = readings[readings[:, 0] == readings[:, 1], 0]
     all_whole = could_be_thousands and (whole % 1 == 0).all()
     among_hundreds = all_whole and (whole >= 100).any()
-    like_thousands = among_hundreds or (all_whole and counted)  # nobody counts thousandths
+    like_thousands = bool(among_hundreds or (all_whole and counted))  # nobody counts thousandths
 
     if len(others) > 1:
         return "", False

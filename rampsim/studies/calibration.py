@@ -110,7 +110,7 @@ def fit_diagram(
         raise InputError(f"has {len(v)} samples, but flow has {len(q)}", "speed")
     usable = (q > 0) & (v > 0)
     q, v = q[usable], v[usable]
-    top_speed = np.percentile(v, 90) if len(v) else 0.0
+    top_speed = float(np.percentile(v, 90)) if len(v) else 0.0
     density, slow = q / v, v < CONGESTED_BELOW * top_speed
     if slow.sum() < FEWEST_CONGESTED:
         raise _too_little(
