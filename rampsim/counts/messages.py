@@ -11,6 +11,7 @@ MINUTE, SECOND = timedelta(minutes=1), timedelta(seconds=1)
 FILL = 'set fill to "interpolate", "previous" or "zero"'
 CLOCK_CHANGE = '. If the clocks changed, set timezone, such as timezone="Europe/London"'
 NO_COUNTS = "Column {!r} is blank throughout."
+OWN_FILES = "If the rows are of several directions, save each direction as a file of its own"
 OWN_TABLE = "build a table with pandas, indexed by time, and use it in place of read_counts"
 
 

@@ -1,14 +1,17 @@
 """Where the clock goes back: a new day, or the rows of another detector."""
 
+import re
 from datetime import timedelta
 
 import pandas as pd
 
-from .cells import DAY
+from .cells import DAY, MONTHS, as_text, parse_number
 from .headers import kind
 from .messages import some
 from .series import steps_between
 from .sheet import Sheet
+
+_DAY_WORD = re.compile(rf"(mon|tue|wed|thu|fri|sat|sun)(\w*day)?|day|date|{'|'.join(MONTHS)}", re.I)
 
 
 def elapsed(clocks: pd.Series) -> pd.Series:
@@ -20,6 +23,28 @@ def elapsed(clocks: pd.Series) -> pd.Series:
     ring = known.drop_duplicates().sort_values()  # the record starts after the longest pause
     first = ring[((ring - ring.shift(fill_value=ring.iloc[-1])) % DAY).idxmax()]
     return first + (clocks - first) % DAY
+
+
+def first_block(sheet: Sheet, times: pd.Series, series: pd.Series) -> pd.Series:
+    """The times above the first title, such as "Southbound", under which they come again."""
+    known, untimed = times.dropna(), sheet.cells.loc[times.index[times.isna()]]
+    if sheet.options.duplicates or known.empty or untimed.empty:
+        return times
+    again = pd.concat([known, series[known.index]], axis=1).duplicated()
+    for row, cells in untimed.iterrows():
+        above, below = known.loc[:row], known.loc[row:]
+        if above.empty or below.empty or above.iloc[0] != below.iloc[0] > above.iloc[-1]:
+            continue  # the times do not start anew here
+        title = " ".join(map(as_text, cells)).strip()
+        is_title = row + 1 not in times.index or not any(map(parse_number, cells))
+        is_a_day = all(map(_DAY_WORD.fullmatch, re.findall(r"[^\W\d]+", title)))
+        if is_title and not is_a_day and 2 * again.loc[row:].sum() > min(len(above), len(below)):
+            sheet.notes.append(
+                f"The rows are in blocks, and only the first was read, above {title!r} in row "
+                f"{row}. To use another, save it as a file of its own."
+            )
+            return times.loc[: row - 1]
+    return times
 
 
 def block_labels(sheet: Sheet, goes_back: pd.Series, series: pd.Series) -> list[str]:

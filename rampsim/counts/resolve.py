@@ -13,7 +13,7 @@ from pydantic import ValidationInfo, field_validator
 
 from ..errors import InputError, naming
 from ..scenario import Road, Scenario
-from ..scenario.clock import NO_DATE, has_date
+from ..scenario.clock import NO_DATE, between_clock_changes, has_date, zone_name
 from .cells import DAY, NO_STAMP, midnight, parse_stamp
 from .messages import MINUTE, show, time_parts
 from .options import Options
@@ -81,16 +81,23 @@ def resolve(keys: dict[str, Any], folder: Path) -> None:
 
     notes = list(run.notes)
     start = _common_start(list(files.values()), start, notes)
+    zoned = [file for file in files.values() if file.dated and file.options.timezone]
+    if zoned and not start.tzinfo:  # it may be in the hour that the clocks skip
+        start = zoned[0].locate(start).tz_localize(None)
+    zone = run.timezone or (zoned[0].options.timezone if zoned else zone_name(keys.get("start")))
     for place, table, key, _ in sources:
+        # Rows with no date follow the local clock, so they are read anew after it changes.
+        undated = [file for _, file in opened[place] if not file.dated]
+        own_zone = (undated[0].options.timezone or zone) if undated else None
+        table[key], lanes = [], _lanes(keys, table)
         with naming(place):
-            counts = [_read(part, file, start, run.duration_min) for part, file in opened[place]]
-            notes += [note for part in counts for note in part.frame.attrs["notes"]]
-            series = _series(counts, _lanes(keys, table), notes)
-            table[key] = [[max(0, at - counts[0].late_min), value] for at, value in series]
-    if zoned := [file for file in files.values() if file.dated and file.options.timezone]:
-        keys["timezone"] = run.timezone or zoned[0].options.timezone
-        if not start.tzinfo:  # it may be in the hour that the clocks skip
-            start = zoned[0].locate(start).tz_localize(None)
+            for begin, moment, minutes in between_clock_changes(start, own_zone, run.duration_min):
+                counts = [_read(part, file, moment, minutes) for part, file in opened[place]]
+                notes += [note for part in counts for note in part.frame.attrs["notes"]]
+                series, late_min = _series(counts, lanes, notes), counts[0].late_min
+                table[key] += [[begin + max(0, at - late_min), value] for at, value in series]
+        zone = zone or own_zone
+    keys["timezone"] = zone
     keys["start"] = datetime.fromisoformat(start.isoformat())
     keys["counts_end_min"] = run.duration_min
     keys["notes"] = list(dict.fromkeys(notes))

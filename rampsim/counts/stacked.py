@@ -10,12 +10,13 @@ from ..errors import InputError
 from .cells import TOTAL, as_key, as_text
 from .headers import TIME_KINDS, find_column, is_per_lane, is_place, kind, words
 from .layout import each
-from .messages import FILL, show, some, time_parts
+from .messages import FILL, OWN_FILES, show, some, time_parts
 from .sheet import Sheet
 
 _COUNTED = re.compile(r"ramp|exit|main|stream|bound|bus|van|hgv|heavy|light|class|^(n|on|off)$")
 _UNCLEAR = "cannot be combined over rows, since its header is not such as Count or Speed"
-_DUPLICATES = 'Set duplicates to "first", "last", "mean" or "sum"'
+_DUPLICATES = 'set duplicates to "first", "last", "mean" or "sum"'
+_COMBINE = "combine them if they are lanes of one direction"
 _ONE_LANE = r"[a-z ]*0*(?!9+$)[1-9]\d*|[a-z]|left|middle|right|hov"
 
 
@@ -55,7 +56,7 @@ class Station:
 
     def _keep_apart(self, names: list[str]) -> str:
         """Advice for rows that differ in these columns."""
-        uses = {"where": "keep some", "by": "put them side by side", "lanes": "combine them"}
+        uses = {"where": "keep some", "by": "put them side by side", "lanes": _COMBINE}
         ways = [self.sheet.options.unless_set(key, f"{key} to {use}") for key, use in uses.items()]
         way_on = f"Set {', or '.join(filter(None, ways))}" if any(ways) else "Select fewer of them"
         return f"The rows differ in {some(names, repr, 6)}. {way_on}"
@@ -66,7 +67,9 @@ class Station:
         groups = cells.groupby([self.keys["time"], self.keys["lane"]])
         crowd, few = groups.size(), len(cells) / 2
         labels = [name for name in self.others if kind(name) in ("label", *TIME_KINDS)]
-        labels += [name for name in self.unnamed if cells[name].nunique() <= min(crowd.max(), few)]
+        # Over the years a direction may get a new label, so the values of one day are counted.
+        daily = cells[self.unnamed].groupby(self.keys["time"].dt.date).nunique().median()
+        labels += [n for n in self.unnamed if daily[n] <= crowd.max() and cells[n].nunique() <= few]
         return [n for n in labels if 2 * (groups[n].nunique() > 1).sum() >= (crowd > 1).sum() > 0]
 
     def _labels(self) -> list[pd.Series]:
@@ -100,23 +103,24 @@ class Station:
         keys = self.keys.loc[rows]
         if (repeats := rows[keys.duplicated()]).empty:
             return
-        if self.duplicates:
-            where = some(repeats, lambda row: show(self.times[row], row))
-            self.notes.append(f"Kept the {self.duplicates} where a time repeats: {where}.")
-            return
-        row, twin = repeats[0], (keys == keys.loc[repeats[0]]).all(axis=1).idxmax()
         crowd = self.keys.value_counts()
         few = max(crowd.max(), len(self.keys) / 2)  # unlike the IDs of records
         telling = [name for name in self._telling() if self._label(name).nunique() <= few]
         differ = f"The rows differ in {some(telling, repr)}"
+        if self.duplicates:
+            where = some(repeats, lambda row: show(self.times[row], row))
+            note = f"Kept the {self.duplicates} where a time repeats: {where}."
+            self.notes.append(f"{note} {differ}." if telling else note)
+            return
+        row, twin = repeats[0], (keys == keys.loc[repeats[0]]).all(axis=1).idxmax()
         if not telling:
-            way_on = _DUPLICATES + clock_change(self.times[row])
+            way_on = f"{OWN_FILES}. If not, {_DUPLICATES}" + clock_change(self.times[row])
         elif all(kind(name) in TIME_KINDS or name.lower() in ("m", "d") for name in telling):
             way_on = f"{differ}. {time_parts(self.sheet.options)}"
         elif (crowd > 1).mean() < 0.5 and not any(map(is_place, telling)):
             # `lanes` would blank each time that has one row.
-            way_on = f"{differ}. {_DUPLICATES}"
-            way_on += self.sheet.options.unless_set("where", ", or where to keep some")
+            where = self.sheet.options.unless_set("where", "Set where to keep some. ")
+            way_on = f"{differ}. {where}If they are of one direction, {_DUPLICATES}"
         else:
             way_on = self._keep_apart(telling)
         raise InputError(f"{show(self.times[row], row)} repeats the time of row {twin}. {way_on}")

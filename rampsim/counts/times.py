@@ -12,8 +12,8 @@ from .cells import DAY, HOUR, MONTHS, as_text, parse_number, parse_stamp
 from .dates import dated
 from .headers import kind, words
 from .layout import SAMPLE, each
-from .messages import OWN_TABLE, keep_apart
-from .midnights import block_labels, elapsed, pass_midnights, place_midnights
+from .messages import OWN_FILES, OWN_TABLE, keep_apart, some
+from .midnights import block_labels, elapsed, first_block, pass_midnights, place_midnights
 from .sheet import Sheet
 from .time_columns import HALF_DAY_HEADER, TimeColumns, read_dates, read_stamps
 from .zones import in_zone
@@ -50,12 +50,19 @@ def read_times(sheet: Sheet) -> Times:
         goes_back = clocks.groupby(series).diff() < 0
         _look_for_dates(sheet, goes_back, columns)
         _check_noon(sheet, clocks, series)
+        clocks = first_block(sheet, clocks, series)
         times = NO_DATE + _durations(clocks.groupby(series).transform(elapsed))
+        new_day = times.dropna().dt.day.groupby(series).diff().fillna(0) != 0
         several_days = (times.groupby(series).diff()[goes_back] > timedelta()).any()
         blocks = block_labels(sheet, goes_back, series) if several_days else []
         for name in blocks:
             way_on = f"If its values are not days, {keep_apart(sheet.options)}"
             sheet.notes.append(f"A new day was taken to start where {name!r} changes. {way_on}.")
+        if not blocks and times.max() - times.min() >= timedelta(1):
+            sheet.notes.append(
+                f"The clock goes back at {some(new_day.index[new_day])}, so a new day was taken to "
+                f"start there. {OWN_FILES}."
+            )
         return Times(times, columns, stamp, like_ends, offsets, span, blocks, "")
 
     if date == [clock]:  # spreadsheets write midnight as the date alone
@@ -68,6 +75,7 @@ def read_times(sheet: Sheet) -> Times:
     local = place_midnights(sheet, local, clocks, series)
     local, date_doubt = pass_midnights(sheet, local, dates, date[0], series)
     times = in_zone(sheet, local, offsets, series, ends=stamp == "end")
+    times = first_block(sheet, times, series)
     columns = list(dict.fromkeys(date + columns))
     return Times(times, columns, stamp, like_ends, offsets, span, [], date_doubt)
 

@@ -4,11 +4,10 @@ The classes take the keys of a scenario file, under the same names.
 """
 
 from collections.abc import Iterator, Mapping
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from functools import lru_cache
 from math import inf
 from typing import Annotated, Any, ClassVar, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -16,7 +15,7 @@ from .. import diagram as diagrams
 from ..coupling import MODELS, Lanes
 from ..errors import InputError, check_known, naming, suggest
 from . import values as kind
-from .clock import has_date, later_day, zone_name
+from .clock import later_day, local_time, zone_name
 from .values import Table, pairs
 
 _JUNCTION_TABLES = ("offramps", "onramps", "links")
@@ -231,14 +230,8 @@ class Scenario(Table):
 
     def time_at(self, minute: float) -> datetime | None:
         """The local time at a minute of the run, or `None` if there is no `start`."""
-        if (start := self.start) is None:
-            return None
-        name = self.timezone or zone_name(start)
-        if not (name and has_date(start)):
-            return start + timedelta(minutes=minute)
-        start = start.replace(tzinfo=start.tzinfo or ZoneInfo(name))
-        # A sum in local time would overlook a change of the clocks.
-        return (start.astimezone(UTC) + timedelta(minutes=minute)).astimezone(ZoneInfo(name))
+        start = self.start
+        return start and local_time(start, self.timezone or zone_name(start), minute)
 
     def clock(self, minute: float) -> str:
         """`time_at` in words: "06:40", with its day if that is not the first, or else ""."""

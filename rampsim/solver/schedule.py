@@ -24,8 +24,8 @@ class Schedule(NamedTuple):
     frames_min: Array
 
 
-def plan(scenario: Scenario) -> Schedule:
-    """Choose the step and the frames, and refuse a run past the limits before it allocates."""
+def plan(scenario: Scenario, frames_min: Array | None = None) -> Schedule:
+    """Choose the step and any frames not given, and refuse a run past the limits."""
     counts = {name: cell_count(road, scenario.dx_km) for name, road in scenario.roads.items()}
     if (cells := sum(counts.values())) > MAX_CELLS:
         raise InputError(
@@ -57,12 +57,13 @@ def plan(scenario: Scenario) -> Schedule:
     most = min(MAX_FRAMES, MAX_STORED_BYTES // frame_bytes)
     interval = scenario.output_min or _round_up(scenario.duration_min / min(400, most // 4))
     before_end = max(1, ceil(scenario.duration_min / interval * (1 - 1e-12)))
-    if before_end + 1 > most:
-        raise InputError(
-            f"the run would store {before_end + 1:,} frames, and the limit for these roads is "
-            f"{most:,}. Raise output_min",
-            "output_min",
-        )
+    stored = before_end + 1 if frames_min is None else len(frames_min)
+    if stored > most:
+        cause = f"the run would store {stored:,} frames, and the limit for these roads is {most:,}"
+        key = "output_min" if frames_min is None else "dx_km"
+        raise InputError(f"{cause}. Raise {key}", key)
+    if frames_min is not None:
+        return Schedule(step_min, work_per_step, frames_min)
     # Rounded, so that the 90th frame of 0.1 min is at the very time of an event at minute 9.
     frames = np.round(np.arange(before_end) * interval, 12 - ceil(log10(scenario.duration_min)))
     return Schedule(step_min, work_per_step, np.append(frames, scenario.duration_min))

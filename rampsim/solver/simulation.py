@@ -58,7 +58,7 @@ def simulate(
 
 def simulate_at(scenario: Scenario, frames_min: Array) -> Result:
     """Run with frames at these minutes, which rise from 0 to the scenario's end."""
-    return _run(scenario, plan(scenario)._replace(frames_min=frames_min), None, progress=False)
+    return _run(scenario, plan(scenario, frames_min), None, progress=False)
 
 
 def _run(

@@ -1,5 +1,6 @@
 """Run a grid of parameters and models, in parallel, into one table."""
 
+import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from functools import partial
@@ -208,11 +209,14 @@ def _run_in_pool(workers: int | None, cases: dict[int, Case], report: Report) ->
     # Unlike the standard pool, loky's can run functions from a notebook, on any system.
     from loky import ProcessPoolExecutor, cpu_count
 
-    pool = ProcessPoolExecutor(min(workers or cpu_count(), len(cases)))
+    earlier = set(threading.enumerate())
+    pool, outcomes = ProcessPoolExecutor(min(workers or cpu_count(), len(cases))), []
     try:
         outcomes = _gather([_submit(pool, case) for case in cases.values()], report)
-    except BaseException:  # no future is cancelled, or loky would fail before it kills
-        pool.shutdown(kill_workers=True)  # needs psutil or pgrep, and hangs without
-        raise
-    pool.shutdown()
+    finally:  # no future is cancelled, or loky would fail before it kills
+        pool.shutdown(kill_workers=not outcomes)  # killing needs psutil or pgrep, and hangs without
+        # This thread frees the pool's semaphores. If Python ends first, loky warns of a leak.
+        for thread in set(threading.enumerate()) - earlier:
+            if thread.name == "QueueFeederThread":
+                thread.join(timeout=1)  # it never ends if it was writing to a killed worker
     return dict(zip(cases, outcomes, strict=True))

@@ -65,6 +65,12 @@ def test_a_signal_is_entered_by_its_timings(command):
     assert "Delay: 6.3 " in text and "reaches the highway" in text
 
 
+def test_a_closure_that_a_signals_timings_replace_is_warned_of(command):
+    timed = f"{CLOSURE} --cycle-s 90 --green-s 42"
+    assert "never closed" not in command(timed)[1]
+    assert "Warning: The ramp is never closed here" in command(f"{timed} --ramp-flow 0")[1]
+
+
 def test_traffic_that_ends_is_not_said_never_to_clear(command):
     error = command(f"{CLOSURE} --flow 6200 --traffic-minutes 30")[2]
     assert "--flow: " in error and "jams even with the ramp open" in error

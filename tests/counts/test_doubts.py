@@ -86,7 +86,7 @@ WAYS_ON = {
     "an hour that came twice": (
         given("autumn-hour-once.csv") + b"2024-11-03,5,305\n",
         [
-            ("repeats.*Set duplicates", {"duplicates": "last", "timezone": "America/Chicago"}),
+            ("repeats.*set duplicates", {"duplicates": "last", "timezone": "America/Chicago"}),
             ("hour from 2024-11-03 01:00 came twice.*listed once.*set fill", {"fill": "previous"}),
         ],
         ("2024-11-03 00:00", 300),

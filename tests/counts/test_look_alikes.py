@@ -219,7 +219,7 @@ def test_one_repeated_time_beside_an_id(read, header):
     content = given("row-id.csv").replace(b"Record ID", header)
     if header == b"Status":
         content = re.sub(rb"r\d+x", b"raw", content.replace(b"r103x", b"checked"))
-    with pytest.raises(InputError, match="Set duplicates") as refusal:
+    with pytest.raises(InputError, match="set duplicates") as refusal:
         read(content)
     assert "lanes" not in refusal.value.cause
     assert list(read(content, duplicates="first")["Count"]) == [300, 305, 310, 315, 320]

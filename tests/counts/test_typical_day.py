@@ -1,5 +1,9 @@
 """One whole day with no dates is repeated for as long as the run lasts."""
 
+from datetime import datetime
+from itertools import pairwise
+from zoneinfo import ZoneInfo
+
 import pytest
 from count_files import INPUTS, given
 
@@ -87,3 +91,47 @@ def test_no_other_file_is_repeated(load, counts, covers):
 def test_an_endless_run_is_refused(load):
     with pytest.raises(InputError, match="duration_min is 1e.09, but .* at most 366 days"):
         load(duration_min=1e9)
+
+
+NUMBERED = "Time,Main,Ramp\n" + "".join(f"{hour}:00,{100 + hour},{hour}\n" for hour in range(24))
+LONDON = 'timezone = "Europe/London"\n' + WORKS
+
+
+@pytest.mark.parametrize(
+    ("start", "hours"),
+    [
+        ("2025-03-29 23:00", [23, 0, 2, 3]),
+        ("2025-10-25 23:30", [23, 0, 1, 1, 2]),
+        ("2025-03-30 01:30", [2, 3, 4, 5, 6]),  # a time that the clocks skip
+        ("2025-10-26T01:30+01:00", [1, 1, 2, 3, 4]),
+        ("2025-06-10T21:00Z", [22, 23, 0, 1]),
+        ("2025-06-10T17:00-04:00", [22, 23, 0, 1]),
+        ("23:00", [23, 0, 1, 2]),
+    ],
+)
+def test_it_follows_the_local_clock(load, start, hours):
+    ratio = 'exit_ratio = { file = "typical-day.csv", column = "Ramp", of = "Main" }'
+    text = LONDON.replace("exit_ratio = 0.1", ratio)
+    scenario = load(NUMBERED, text, start=start, duration_min=240)
+    assert flows(scenario) == [100 + hour for hour in hours]
+    series = scenario.offramps["exit"].exit_ratio
+    assert [(scenario.time_at(at).hour, r) for at, r in series] == [
+        (h, h / (100 + h)) for h in hours
+    ]
+
+
+def test_the_zone_may_be_the_series_own_or_the_starts(load):
+    start = datetime(2025, 3, 29, 23)
+    own = WORKS.replace("unit =", 'timezone = "Europe/London", unit =')
+    zoned = start.replace(tzinfo=ZoneInfo("Europe/London"))
+    for scenario in (load(NUMBERED, own, start=start), load(NUMBERED, start=zoned)):
+        assert flows(scenario)[:4] == [123, 100, 102, 103] and scenario.clock(120)[:5] == "02:00"
+
+
+@pytest.mark.parametrize("zone", ["Australia/Lord_Howe", "America/St_Johns", "America/Santiago"])
+def test_a_whole_year_keeps_to_the_clock(load, zone):
+    text = f'timezone = "{zone}"\n{WORKS}'
+    scenario = load(NUMBERED, text, start="2025-01-01 00:10", duration_min=365 * 1440)
+    series = scenario.roads["before"].inflow
+    assert all(flow == 100 + scenario.time_at(at).hour for at, flow in series)
+    assert max(b - a for (a, _), (b, _) in pairwise(series)) == 60

@@ -4,28 +4,10 @@ from math import inf
 
 import pandas as pd
 import pytest
+from exits import CLOSURE, LANE, SIGNAL, site, steady, triangle_hours, warned
 
 import rampsim
 from rampsim import InputError, SteadyExit, estimate
-
-LANE = {"diagram": "triangular", "capacity_per_lane": 2000, "jam_density_per_lane": 120}
-CLOSURE = {"lanes": 3, "flow": 4200, "exit_ratio": 0.12, "minutes": 40}
-SIGNAL = {"lanes": 3, "flow": 4500, "exit_ratio": 0.2, "minutes": 60, "ramp_flow": 700}
-
-
-def steady(added_lane=True, **keys):
-    return estimate(SteadyExit(**keys).scenario(), added_lane=added_lane)
-
-
-def site(inflow=4200, limit=((0, inf), (10, 0), (50, inf)), ratio=0.12, lanes=3, km=2, **keys):
-    """As a user would write it: with names of their own, and roads that start empty."""
-    roads = {
-        "A.1 north": rampsim.Road(length_km=km, lanes=lanes, inflow=inflow, **LANE),
-        "onward": rampsim.Road(length_km=1, lanes=lanes, **LANE),
-        "slip": rampsim.Road(length_km=0.2, outflow_limit=limit, **LANE),
-    }
-    node = rampsim.OffRamp(upstream="A.1 north", through="onward", ramp="slip", exit_ratio=ratio)
-    return rampsim.Scenario(**{"duration_min": 60, **keys}, roads=roads, offramps={"J4": node})
 
 
 def jam_on_a_long_road_km(inflow, limit, ratio, lanes, blocked_lanes):
@@ -36,10 +18,6 @@ def jam_on_a_long_road_km(inflow, limit, ratio, lanes, blocked_lanes):
     road = run.roads["A.1 north"]
     ever_jammed = (road.density > 1.5 * road.diagram.critical_density).any(axis=0)
     return ever_jammed.sum() * road.dx_km
-
-
-def triangle_hours(held, growing_vph, draining_vph):
-    return held**2 / 2 * (1 / growing_vph + 1 / draining_vph)
 
 
 @pytest.mark.parametrize(
@@ -204,7 +182,7 @@ def test_hourly_counts_are_closed_at_the_minute_asked_for(tmp_path):
     assert closed_at(15).delay_hours == pytest.approx(triangle_hours(100, 300, 1700), rel=1e-3)
     assert closed_at(15).delay_hours < closed_at(50).delay_hours < closed_at(75).delay_hours
     assert closed_at(75).warnings == []
-    assert "outlasts the counts" in closed_at(100).warnings[0]
+    assert "The queue outlasts the counts" in closed_at(100).warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -218,6 +196,10 @@ def test_hourly_counts_are_closed_at_the_minute_asked_for(tmp_path):
         ({"lanes": 5, "flow": 6000, "exit_ratio": 0.24, "minutes": 5}, "1,440 veh/h want"),
         ({"ramp_km": 0.8}, "longer than any"),
         ({"ramp_lanes": 3, "exit_ratio": 0.2, "minutes": 20}, "one lane, or two"),
+        (
+            {"lanes": 2, "flow": 2400, "exit_ratio": 0.3, "minutes": 20, "ramp_lanes": 2},
+            "no lane to",
+        ),
         ({"exit_ratio": 0.24, "minutes": 20}, "reach was tested only"),
     ],
 )
@@ -265,10 +247,15 @@ def test_a_closure_of_roads_that_are_still_empty_is_warned_of():
     assert "The roads start empty" in warning
 
 
-@pytest.mark.parametrize(("usual_vph", "warned"), [(720, False), (300, True)])
-def test_empty_roads_matter_only_if_the_first_limit_would_hold_drivers_back(usual_vph, warned):
+@pytest.mark.parametrize(("usual_vph", "missed"), [(720, False), (300, True)])
+def test_empty_roads_matter_only_if_the_first_limit_would_hold_drivers_back(usual_vph, missed):
     answer = estimate(site(limit=[(0, usual_vph), (30, 0), (50, 720)]), added_lane=True)
-    assert ("The roads start empty" in str(answer)) == warned
+    assert warned(answer, "The roads start empty") == missed
+
+
+def test_nobody_slips_past_the_limit_that_stays():
+    answer = estimate(site([(0, 4200), (60, 0)], [(0, 450), (30, 0), (40, 450)]), added_lane=True)
+    assert not warned(answer, "The roads start empty")
 
 
 def test_a_narrower_road_further_back_is_warned_of():
@@ -307,6 +294,24 @@ def test_the_scenarios_notes_are_passed_on():
 def test_what_cannot_be_judged_is_refused_with_the_reason(scenario, message):
     with pytest.raises(InputError, match=message):
         estimate(scenario, added_lane=True)
+
+
+@pytest.mark.parametrize(("density", "flow"), [(120, 0), (100, 400)])
+def test_a_jammed_street_is_named_with_the_limit_that_costs_the_same(density, flow):
+    jam = [(0, 0), (10, density), (50, 0)]
+    street = site(limit=inf, duration_min=100).replace({"roads.slip.downstream_density": jam})
+    with pytest.raises(InputError, match=f"slip.downstream_density: .* {flow} veh/h at {density}"):
+        estimate(street, added_lane=True)
+    advised = estimate(site(limit=[(0, inf), (10, flow), (50, inf)]), added_lane=True)
+    run = rampsim.simulate(street, "fifoq").summary()
+    assert advised.delay_hours == pytest.approx(run["delay_hours"], rel=0.005)
+
+
+def test_frames_that_would_not_fit_in_memory_are_refused(monkeypatch):
+    monkeypatch.setattr("rampsim.solver.schedule.MAX_STORED_BYTES", 200_000)
+    with pytest.raises(InputError, match="dx_km: the run would store 30. frames.* Raise dx_km"):
+        estimate(site(), added_lane=True)
+    assert round(estimate(site(dx_km=0.2), added_lane=True).delay_hours) == 150
 
 
 def test_the_added_lane_is_true_or_false():

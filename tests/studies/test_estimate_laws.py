@@ -1,4 +1,9 @@
-"""What any estimate must obey, on seeded random blockages in stages and varying traffic."""
+"""What an estimate obeys, on seeded random blockages in varying traffic.
+
+The exit ratio is constant wherever there may be a jam, which would re-route drivers. With an added
+lane, the laws hold for any limit. With none, they hold for stages of four minutes or more, and for
+a shorter stop among limits that hold nobody back. Any other short stop is averaged, as a red is.
+"""
 
 from itertools import accumulate, pairwise
 from math import inf
@@ -6,7 +11,7 @@ from random import Random
 
 import pandas as pd
 import pytest
-from test_estimate import site
+from exits import INPUTS, site, warned
 
 import rampsim
 from rampsim import SteadyExit, estimate
@@ -120,3 +125,84 @@ def test_closures_on_different_days_of_a_count_file_cost_their_sum(seed, tmp_pat
     assert together.delay_hours == pytest.approx(sum(a.delay_hours for a in apart), rel=1e-3)
     assert together.reach_km == pytest.approx(max(a.reach_km for a in apart), rel=0.02)
     assert "passes nearly" not in str(together)
+
+
+def peak(random):
+    """An hour's peak and then lighter traffic, with the flow that exits in the peak."""
+    lanes, ratio = random.randint(2, 5), random.uniform(0.06, 0.18)
+    busy, light = lanes * random.uniform(1300, 1700), lanes * random.uniform(500, 900)
+
+    def answer(limit, added_lane=False):
+        scenario = site([(0, busy), (60, light)], limit, ratio, lanes, km=0.2)
+        return estimate(scenario, added_lane=added_lane)
+
+    return answer, ratio * busy
+
+
+@every_seed
+def test_a_tighter_standing_limit_or_a_closure_under_it_never_lowers_the_delay(seed):
+    random = Random(seed)
+    answer, exiting = peak(random)
+    added_lane, closes = random.random() < 0.3, random.uniform(5, 200)
+    flows = sorted((exiting * random.uniform(0.85, 1.3) for _ in range(2)), reverse=True)
+    opens = sorted(closes + random.uniform(4, 20) for _ in range(2))
+    limits = [*flows, *([(0, flows[-1]), (closes, 0), (at, flows[-1])] for at in opens)]
+    assert_never_falls([answer(limit, added_lane).delay_hours for limit in limits])
+
+
+@every_seed
+def test_separate_queues_under_a_standing_limit_cost_their_sum_or_are_warned_of(seed):
+    random = Random(seed)
+    answer, exiting = peak(random)
+    usual, added_lane = exiting * random.uniform(0.8, 1.1), random.random() < 0.3
+    closure = [(300, random.choice([0, 0.2 * usual])), (300 + random.uniform(1, 20), usual)]
+    together = answer([(0, usual), *closure], added_lane)
+    apart = answer(usual, added_lane), answer([(0, inf), *closure], added_lane)
+    is_sum = together.delay_hours == pytest.approx(sum(a.delay_hours for a in apart), 0.01, 0.01)
+    assert is_sum or warned(together, "each alone")
+    assert is_sum or not added_lane
+
+
+@every_seed
+def test_limits_that_hold_nobody_back_never_make_a_short_stop_cheaper(seed):
+    random = Random(seed)
+    answer, exiting = peak(random)
+    stop = (20, random.choice([0, 0.5 * exiting]))
+    ends, lifted = 20 + random.uniform(0.2, 4), random.uniform(24.1, 50)
+    before, after = (random.uniform(1.01 * exiting, 2000) for _ in range(2))
+    limits = [
+        [(0, inf), stop, (ends, inf)],
+        [(0, inf), stop, (ends, after), (lifted, inf)],
+        [(0, before), stop, (ends, after)],
+    ]
+    assert_never_falls([answer(limit).delay_hours for limit in limits])
+
+
+@every_seed
+def test_with_an_added_lane_more_short_stops_never_lower_the_delay(seed):
+    random = Random(seed)
+    answer, exiting = peak(random)
+    starts = list(accumulate((random.uniform(0.2, 4) for _ in range(6)), initial=20))
+    flows, delays = [exiting * random.uniform(0.5, 1.5) for _ in range(6)], []
+    for number in random.sample(range(6), 3):
+        flows[number] = 0
+        limit = [(0, inf), *zip(starts, [*flows, inf], strict=True)]
+        delays.append(answer(limit, added_lane=True).delay_hours)
+    assert_never_falls(delays)
+
+
+@every_seed
+def test_a_run_that_ends_early_has_the_answer_of_a_long_one_or_names_its_duration(seed):
+    random = Random(seed)
+    start, closes = f"{random.randrange(24)}:00", random.uniform(5, 50)
+    opens = closes + random.uniform(1, 90)
+    limit = [(0, inf), (closes, random.choice([0, 300])), (opens, random.choice([inf, inf, 900]))]
+
+    def answer(duration_min):
+        day = rampsim.load(INPUTS / "counts-end-early.toml", start=start, duration_min=duration_min)
+        return estimate(day.replace({"roads.ramp.outflow_limit": limit}), added_lane=seed % 2)
+
+    early, whole = answer(max(closes + 1, opens + random.uniform(-40, 90))), answer(1440)
+    figures = [[getattr(each, figure) for figure in FIGURES] for each in (early, whole)]
+    assert warned(early, "duration_min") or figures[0] == pytest.approx(figures[1], 1e-3, 0.01)
+    assert warned(whole, "duration_min") == (limit[-1][1] == 900)

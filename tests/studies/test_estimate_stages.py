@@ -1,9 +1,10 @@
 """Blockages in stages, signals by their timings, and what the answer says that it assumed."""
 
 from math import inf
+from random import Random
 
 import pytest
-from test_estimate import CLOSURE, LANE, SIGNAL, site, steady, triangle_hours
+from exits import CLOSURE, LANE, SIGNAL, site, steady, triangle_hours, warned
 
 import rampsim
 from rampsim import InputError, SteadyExit, estimate
@@ -36,10 +37,81 @@ def test_two_queues_are_not_taken_for_one_when_the_exit_ratio_changes():
 
 
 def test_separate_blockages_of_different_kinds_are_warned_of():
-    def warned(first_flow):
-        return "each alone" in str(staged((10, first_flow), (70, inf), (200, 0), (210, inf)))
+    def is_warned(first_flow, inflow=4200):
+        stages = (10, first_flow), (70, inf), (200, 0), (210, inf)
+        return warned(staged(*stages, inflow=inflow), "each alone")
 
-    assert warned(300) and not warned(0)
+    assert is_warned(300) and not is_warned(0)
+    assert not is_warned(600)  # it holds nobody back
+    assert not is_warned(100, inflow=2000)  # the through traffic fits even on a bad day
+
+
+def cycles(first_min, last_min):
+    """A cycle of two minutes, whose mean flow is 700 veh/h."""
+    starts = range(first_min, last_min, 2)
+    return [(at + late, flow) for at in starts for late, flow in ((0, 0), (1.3, inf))]
+
+
+@pytest.mark.parametrize(
+    ("limit", "closes"),
+    [
+        ([(0, 700), (150, 0), (155, 700)], 150),
+        ([(0, 700), (124, 0), (129, 700)], 124),  # just after the peak's queue has gone
+        ([(0, 700), (150, 0), (152, 700)], 150),
+        ([(0, 700), (150, 0), (155, 700), (300, inf)], 150),
+        ([*cycles(0, 150), (150, 0), *cycles(156, 200)], 150),
+    ],
+)
+def test_a_closure_after_a_signals_own_queue_is_warned_of(limit, closes):
+    scenario = site([(0, 4500), (60, 2500)], limit, 0.2)
+    assert warned(estimate(scenario, added_lane=False), f"separate queues, from minute {closes},")
+    assert not warned(estimate(scenario, added_lane=True), "separate")
+
+
+def test_a_closure_at_a_signal_that_copes_is_one_queue():
+    assert not warned(staged((1, 900), (30, 0), (50, 900)), "separate")
+
+
+@pytest.mark.parametrize(
+    "stages",
+    [
+        [(10, 0), (12.5, 1999), (20, inf)],
+        [(10, 0), (12.5, 1999)],
+        [(2, 1300), (10, 0), (12.5, inf)],
+        [(2, 1300), (8, inf), (10, 0), (12.5, inf), (15, 1999), (30, inf)],
+    ],
+)
+def test_a_limit_that_holds_nobody_back_does_not_dilute_a_stop(stages):
+    alone, both = (staged(*s, inflow=5400, ratio=0.22) for s in ([(10, 0), (12.5, inf)], stages))
+    assert round(alone.delay_hours, 1) == 11.6 and both.blocked_lanes == 1.5
+    assert both.delay_hours == pytest.approx(alone.delay_hours, rel=0.01)
+
+
+def test_a_short_stop_beside_a_limit_that_holds_drivers_back_is_averaged():
+    # In four minutes the ramp passes 2 × 400 of 4 × 504.
+    assert staged((10, 0), (12, 400), (30, inf)).blocked_lanes == round(1.5 - 800 / 2016 / 2, 2)
+
+
+def test_a_brief_surge_of_traffic_is_no_stop():
+    surge = [(0, 4200), (30, 5900), (31, 4200)]
+    assert staged((1, 600), inflow=surge).blocked_lanes == 1
+
+
+def test_a_run_too_long_for_even_frames_keeps_its_reach_and_its_lanes(monkeypatch):
+    random = Random(1)
+    inflow = [(at, random.uniform(2000, 4400)) for at in range(0, 1440, 5)]
+    scenario = site([*inflow, (1440, 0)], 700, 0.2, km=0.2)
+    fine = estimate(scenario, added_lane=False)
+    monkeypatch.setattr("rampsim.studies.advice.blockage.MOST_FRAMES", 330)  # as for 30 days
+    coarse = estimate(scenario, added_lane=False)
+    assert coarse.reach_km == pytest.approx(fine.reach_km, rel=0.01) and fine.reach_km > 0.3
+    assert coarse.blocked_lanes == fine.blocked_lanes > 1
+
+
+@pytest.mark.parametrize("days", [1, 36])
+def test_a_limit_of_many_weeks_is_warned_of(days):
+    scenario = site([(0, 4200), (1440 * days, 0)], 900, km=0.2, dx_km=1)
+    assert warned(estimate(scenario, added_lane=True), "over 35 days") == (days > 35)
 
 
 def test_the_saturation_flow_of_two_lanes_given_for_one_is_warned_of():
@@ -133,6 +205,28 @@ def test_a_signal_that_cannot_be_is_refused(changes, key):
 )
 def test_one_line_says_what_was_assumed(keys, assumed):
     assert f"Assumed: {assumed}." in str(steady(**keys)).splitlines()
+
+
+@pytest.mark.parametrize(("cycle_s", "green_s"), [(240, 120), (250, 120), (480, 240), (600, 500)])
+def test_a_cycle_too_long_for_the_rule_is_warned_of(cycle_s, green_s):
+    answer = steady(**TIMED | {"cycle_s": cycle_s, "green_s": green_s})
+    assert warned(answer, f"stops every {cycle_s} s") == (cycle_s > 240)
+    assert "1,800 veh/h in green" in str(answer)
+
+
+def test_a_queue_at_red_is_either_counted_or_not():
+    even = str(staged((10, 300), (11, 1500), (12, 300), (13, 1500), (20, inf)))
+    assert "was not counted" in even and "bunches" not in even
+    timed = str(staged((10, 0), (10.5, inf), (11, 0), (11.5, 1500), (20, inf)))
+    assert "bunches" in timed and "was not counted" not in timed
+
+
+def test_a_bad_day_that_needs_steady_traffic_for_long_says_so():
+    keys = {"lanes": 3, "flow": 4600, "exit_ratio": 0.15, "minutes": 20, "ramp_capacity": 840}
+    # 828 veh/h come for 20 minutes, and their queue shrinks by 12 veh/h.
+    [warning] = steady(**keys).warnings
+    assert "for about 23 hours" in warning and "--traffic-minutes" in warning
+    assert steady(**keys, traffic_minutes=120).warnings == []
 
 
 def test_only_a_signal_is_said_to_have_a_green():

@@ -225,9 +225,27 @@ except KeyboardInterrupt:
 """
 
 
+# As on a busy machine, loky's feeder thread ends late, and is slow to free its semaphores.
+SLOW_FEEDER = """
+import threading, time
+from loky.backend import queues, resource_tracker
+feed, unregister = queues.Queue._feed, resource_tracker.unregister
+def slowly(*arguments):
+    time.sleep(0.15 * (threading.current_thread().name == "QueueFeederThread"))
+    unregister(*arguments)
+queues.Queue._feed = staticmethod(lambda *arguments: (feed(*arguments), time.sleep(0.05)))
+resource_tracker.unregister = slowly
+"""
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a signal to a process")
-def test_ctrl_c_ends_a_sweep_and_its_workers_in_silence():
-    command = [sys.executable, "-c", INTERRUPTED]
+@pytest.mark.parametrize(
+    "program",
+    [INTERRUPTED, SLOW_FEEDER + INTERRUPTED + "time.sleep(0.1)"],
+    ids=["as it is", "slow"],
+)
+def test_ctrl_c_ends_a_sweep_and_its_workers_in_silence(program):
+    command = [sys.executable, "-c", program]
     done = subprocess.run(command, capture_output=True, text=True, timeout=300)
     assert (done.stdout, done.stderr) == ("[]\n", "")
 

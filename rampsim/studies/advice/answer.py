@@ -6,7 +6,6 @@ from typing import Any
 from ...palette import label
 from ...units import FEET_PER_MILE, KM_PER_MILE
 from .blockage import Runs, settled
-from .exit import the_exit
 from .reach import Tail
 
 
@@ -24,7 +23,8 @@ class Estimate:
         clears_min: The minute of the run at which the queue has gone, or `None` if none forms.
         model: The model that was run.
         blocked_lanes: How many of the highway's own lanes the queue was taken to block.
-        warnings: Each way in which the case lies outside what was tested, and the scenario's notes.
+        warnings: The scenario's notes, each way in which the case lies outside what was tested,
+            and whatever else could make a figure mislead.
         doubts: Each way in which it is like the tested cases that the estimate missed most often.
             It can also miss when there is none.
         assumptions: What it took for granted, where that bears on the answer.
@@ -95,7 +95,7 @@ class Estimate:
         return f"{reach} back from the exit for the exit queue, and {jam} for a jam in all lanes"
 
     def _model(self) -> str:
-        lanes = the_exit(self.runs.blocked.scenario).highway.lanes
+        lanes = self.runs.site.highway.lanes
         return (
             f"{label(self.model)}, with {min(self.blocked_lanes, lanes):g} of {lanes} lanes blocked"
         )

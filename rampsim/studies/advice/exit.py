@@ -1,5 +1,6 @@
 """The scenario's one exit, and the times at which its ramp is blocked."""
 
+from collections.abc import Iterable
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
@@ -8,10 +9,13 @@ from ...errors import InputError
 from ...scenario import OffRamp, Road, Scenario
 from ...scenario.values import pairs
 
-SUSTAINED_MIN = 4  # a signal's cycle is no longer than this
+SUSTAINED_MIN = 4  # the rule takes a signal's cycle to be no longer than this
+LONGEST_CYCLE_MIN = 10  # stops that lie further apart are separate closures
+Span = tuple[float, float]  # its first and last minute
 
 
 class Exit(NamedTuple):
+    scenario: Scenario
     name: str
     node: OffRamp
     highway: Road
@@ -40,28 +44,36 @@ class Exit(NamedTuple):
         return minute if limit == self.capacity else None
 
     @property
-    def blockages(self) -> list[tuple[float, float]]:
-        """The first and last minute of each. A green phase does not end one."""
-        spans: list[tuple[float, float]] = []
-        capacity = self.capacity
-        for (begin, limit), (end, _) in pairwise([*self.limits, (inf, 0)]):
-            if limit < capacity:
-                goes_on = spans and begin - spans[-1][1] < SUSTAINED_MIN
-                spans.append((spans.pop()[0] if goes_on else begin, end))
-        return spans
+    def blockages(self) -> list[Span]:
+        """A green phase does not end one."""
+        capacity, stages = self.capacity, pairwise([*self.limits, (inf, 0)])
+        return joined((begin, end) for (begin, limit), (end, _) in stages if limit < capacity)
 
     @property
-    def has_green_phases(self) -> bool:
-        """Whether the ramp opens briefly before a stop, as it does under a signal's timings."""
-        capacity, begins = self.capacity, self.blocked_from_min
-        return any(
-            begins < at and end - at < SUSTAINED_MIN and (limit, then) == (capacity, 0)
-            for (at, limit), (end, then) in pairwise(self.limits)
-        )
+    def cycle_min(self) -> float | None:
+        """The shortest time from a stop, through a green phase, to the next stop."""
+        limits, signal = self.limits, (0, self.capacity, 0)
+        phases = zip(limits, limits[1:], limits[2:], strict=False)
+        cycles = [end - begin for (begin, a), (_, b), (end, c) in phases if (a, b, c) == signal]
+        shortest = round(min(cycles, default=inf), 6)
+        return shortest if shortest <= LONGEST_CYCLE_MIN else None
 
     @property
     def blocked_from_min(self) -> float:
         return next((minute for minute, limit in self.limits if limit < self.capacity), 0)
+
+    def when(self, minute: float) -> str:
+        """As a time of day, if the scenario has a `start`."""
+        return self.scenario.clock(minute) or f"minute {round(minute, 1):,g}"
+
+
+def joined(spans: Iterable[Span]) -> list[Span]:
+    """Spans in order, made one wherever less than `SUSTAINED_MIN` lies between them."""
+    found: list[Span] = []
+    for begin, end in spans:
+        goes_on = found and begin - found[-1][1] < SUSTAINED_MIN
+        found.append((found.pop()[0] if goes_on else begin, end))
+    return found
 
 
 def the_exit(scenario: Scenario) -> Exit:
@@ -69,4 +81,4 @@ def the_exit(scenario: Scenario) -> Exit:
         cause = f"an estimate needs one off-ramp, and this scenario has {len(scenario.offramps)}"
         raise InputError(cause, "offramps")
     [(name, node)] = scenario.offramps.items()
-    return Exit(name, node, scenario.roads[node.upstream], scenario.roads[node.ramp])
+    return Exit(scenario, name, node, scenario.roads[node.upstream], scenario.roads[node.ramp])

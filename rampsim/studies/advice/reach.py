@@ -9,10 +9,8 @@ import numpy as np
 
 from ...diagram import Array, Diagram
 from ...solver.result import Result
-from .blockage import Runs, settled
-from .exit import the_exit
-
-QUEUED = 0.5  # vehicles; two runs may differ by less through their time steps alone
+from .blockage import QUEUED, Runs, settled
+from .exit import Exit
 
 
 class Count(NamedTuple):
@@ -36,7 +34,7 @@ def spillback_min(runs: Runs) -> float | None:
     """When more drivers have first come to the ramp than it has had room for."""
     room = _room_on_ramp(runs)
     minutes = np.union1d(runs.usual.times_min, room.minutes)
-    excess = _come_to_ramp(runs.usual).at(minutes) - room.at(minutes)
+    excess = _come_to_ramp(runs.site, runs.usual).at(minutes) - room.at(minutes)
     if excess.max() < QUEUED:
         return None
     queued = int(np.argmax(excess >= QUEUED))
@@ -47,14 +45,14 @@ def spillback_min(runs: Runs) -> float | None:
 
 
 def exit_queue_tail(runs: Runs) -> Tail:
-    site = the_exit(runs.blocked.scenario)
+    site = runs.site
     diagram = site.highway.model_copy(update={"lanes": site.queue_lanes}).fundamental_diagram
-    return _tail(_come_to_ramp(runs.blocked), _room_on_ramp(runs), diagram)
+    return _tail(_come_to_ramp(site, runs.blocked), _room_on_ramp(runs), diagram)
 
 
 def jam_tail(runs: Runs) -> Tail:
     """The jam across all lanes, which forms if the through traffic does not fit."""
-    in_road = the_exit(runs.blocked.scenario).node.upstream
+    in_road = runs.site.node.upstream
     departures, arrivals = (Count(run.times_min, run.roads[in_road].left) for run in runs)
     return _tail(arrivals, departures, runs.blocked.roads[in_road].diagram)
 
@@ -75,16 +73,14 @@ def _tail(arrivals: Count, departures: Count, diagram: Diagram) -> Tail:
     return Tail(minutes + inside * _wave_min_per_km(diagram), inside)
 
 
-def _come_to_ramp(run: Result) -> Count:
-    site = the_exit(run.scenario)
+def _come_to_ramp(site: Exit, run: Result) -> Count:
     counted, on_it_at_first = run.offramps[site.name], run.roads[site.node.ramp].on_road[0]
     return Count(run.times_min, on_it_at_first + counted.exit + counted.exit_queue)
 
 
 def _room_on_ramp(runs: Runs) -> Count:
     """The count at the ramp's end, later by a wave's journey and higher by a jammed ramp."""
-    site = the_exit(runs.blocked.scenario)
-    ramp, km = runs.blocked.roads[site.node.ramp], site.ramp.length_km
+    ramp, km = runs.blocked.roads[runs.site.node.ramp], runs.site.ramp.length_km
     later = runs.blocked.times_min + km * _wave_min_per_km(ramp.diagram)
     return Count(later, ramp.left + km * ramp.diagram.jam_density)
 

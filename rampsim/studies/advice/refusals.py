@@ -5,7 +5,7 @@ import numpy as np
 from ...errors import InputError
 from ...scenario import Scenario
 from ...scenario.values import pairs
-from .exit import the_exit
+from .exit import Exit, the_exit
 
 
 def check_can_be_judged(scenario: Scenario, added_lane: bool) -> None:
@@ -15,7 +15,7 @@ def check_can_be_judged(scenario: Scenario, added_lane: bool) -> None:
         raise InputError(f"must be True or False, not {added_lane!r}", "added_lane")
     site = the_exit(scenario)
     if not site.blockages:
-        raise _no_blockage(scenario, site.node.ramp)
+        raise _no_blockage(site)
     begins = site.blocked_from_min
     if scenario.counts_end_min and begins >= scenario.counts_end_min:
         raise InputError(
@@ -41,8 +41,17 @@ def check_can_be_judged(scenario: Scenario, added_lane: bool) -> None:
         raise InputError("there is no traffic to hold up", f"roads.{site.node.upstream}.inflow")
 
 
-def _no_blockage(scenario: Scenario, ramp: str) -> InputError:
-    for name, road in scenario.roads.items():
+def _no_blockage(site: Exit) -> InputError:
+    ramp, diagram = site.node.ramp, site.ramp.fundamental_diagram
+    densest = max(density for _, density in pairs(site.ramp.downstream_density or 0.0))
+    if densest > diagram.critical_density:
+        return InputError(
+            "blocks this ramp, but an estimate takes its blockage from outflow_limit alone. "
+            "Replace it by an outflow_limit with the flows that the street takes: "
+            f"{diagram.supply(densest):.0f} veh/h at {densest:g} veh/km, and inf while it is free",
+            f"roads.{ramp}.downstream_density",
+        )
+    for name, road in site.scenario.roads.items():
         if any(limit < road.fundamental_diagram.capacity for _, limit in pairs(road.outflow_limit)):
             return InputError(
                 f"an estimate takes its blockage from road {ramp!r} alone. If {name!r} is part of "

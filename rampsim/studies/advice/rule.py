@@ -1,8 +1,7 @@
 """The rule: how many lanes the queue blocks, and what a good and a bad day are."""
 
+from collections.abc import Iterator
 from math import inf
-
-import numpy as np
 
 from ...scenario import OffRamp, Scenario
 from ...scenario.values import pairs
@@ -10,16 +9,17 @@ from ...solver.simulation import simulate
 from . import reach
 from .answer import Estimate
 from .assumptions import assumed
-from .blockage import LEAD_MIN, Runs, run_until_clear, settled
-from .exit import the_exit
+from .blockage import LEAD_MIN, QUEUED, Runs, run_until_clear, settled
+from .endings import DAY_MIN, about_the_length
+from .exit import Exit, the_exit
 from .refusals import check_can_be_judged
+from .service import Queue, separate_queues
 from .tested import beyond_the_tests, where_it_missed
-from .traffic import meeting_the_queue, served_shares
+from .traffic import meeting_the_queue
 
 MODEL = "fifoq-lanes"
 # A bad day has this many more lanes blocked, and this share more drivers who exit.
 MORE_LANES, MORE_EXITING = 0.5, 0.2
-DAY_MIN = 24 * 60  # a bad day's delay is counted for no longer than this after the last change
 SHORT_JAM_KM = 0.1  # a shorter jam comes of a step in the counts, and is not worth a word
 
 
@@ -37,32 +37,26 @@ def estimate(scenario: Scenario, *, added_lane: bool) -> Estimate:
         InputError: If the queue never clears, or the advice cannot judge the scenario.
     """
     check_can_be_judged(scenario, added_lane)
+    site = the_exit(scenario)
     runs = run_until_clear(with_lanes_blocked(scenario, 1), frames=True)
-    shares = served_shares(runs)
-    served_share = min(shares)
-    lanes_of_each = {_blocked_lanes(share, added_lane) for share in shares}
-    if (blocked_lanes := max(lanes_of_each)) > 1:
+    queues = separate_queues(runs)
+    served_share = min((queue.served_share for queue in queues), default=inf)
+    if (blocked_lanes := _blocked_lanes(served_share, added_lane)) > 1:
         runs = run_until_clear(with_lanes_blocked(scenario, blocked_lanes), frames=True)
-    traffic, clears_min = meeting_the_queue(runs, served_share), _clears_min(runs)
+    traffic, clears_min = meeting_the_queue(runs, served_share), runs.clears_min
 
-    good_day, _ = _other_day(scenario, blocked_lanes, -1)
-    bad_day, cut_off_min = _other_day(scenario, blocked_lanes, +1)
+    good_day, good_runs = _other_day(scenario, blocked_lanes, -1)
+    bad_day, bad_runs = _other_day(scenario, blocked_lanes, +1)
     delay, spillback = runs.delay_hours, reach.spillback_min(runs)
     exit_queue, jam = reach.exit_queue_tail(runs), reach.jam_tail(runs)
     reach_km = 0.0 if spillback is None else settled(max(exit_queue.km.max(), jam.km.max()))
     jams_all_lanes = spillback is not None and settled(jam.km.max()) > SHORT_JAM_KM
-    warnings = beyond_the_tests(scenario, added_lane, traffic, reach_km, clears_min)
-    if len(lanes_of_each) > 1:
-        warnings.append(
-            "The worst of the separate blockages sets the blocked lanes for all, which can "
-            "overstate the others many times. Estimate each alone, and add the delays."
-        )
-    if cut_off_min:
-        warnings.append(
-            f"On a bad day the queue would never clear, or not within {DAY_MIN // 60} hours. "
-            f"That figure counts only the delay up to minute {cut_off_min:,.0f}. "
-            "For a better one, say when the traffic falls."
-        )
+    warnings = [
+        *scenario.notes,
+        *beyond_the_tests(site, added_lane, traffic, reach_km),
+        *_widened_queues(site, queues, blocked_lanes, added_lane),
+        *about_the_length(site, runs, good_runs, bad_runs),
+    ]
     return Estimate(
         delay_hours=delay,
         low_hours=min(good_day, delay),
@@ -75,7 +69,7 @@ def estimate(scenario: Scenario, *, added_lane: bool) -> Estimate:
         blocked_lanes=blocked_lanes,
         warnings=warnings,
         doubts=where_it_missed(served_share, jams_all_lanes, bool(traffic.held or bad_day >= 1)),
-        assumptions=assumed(scenario, traffic, spillback, reach_km, jams_all_lanes, clears_min),
+        assumptions=assumed(site, traffic, spillback, reach_km, jams_all_lanes, clears_min),
         runs=runs,
         exit_queue=exit_queue,
         jam=jam,
@@ -85,6 +79,22 @@ def estimate(scenario: Scenario, *, added_lane: bool) -> Estimate:
 def _blocked_lanes(served_share: float, added_lane: bool) -> float:
     """Drivers who find no gap in the queue wait in the next lane, and longest if it stands."""
     return 1.0 if added_lane else round(1 + max(0, 1 - served_share) / 2, 2)
+
+
+def _widened_queues(
+    site: Exit, queues: list[Queue], blocked_lanes: float, added_lane: bool
+) -> Iterator[str]:
+    """A milder queue's width matters if the through traffic does not fit, even on a bad day."""
+    free_share = 1 - (blocked_lanes + MORE_LANES) / site.highway.lanes
+    room_vph = max(0, free_share) * site.highway.fundamental_diagram.capacity
+    in_the_way = [queue for queue in queues if settled(queue.through_vph) > room_vph]
+    if any(_blocked_lanes(q.served_share, added_lane) < blocked_lanes for q in in_the_way):
+        worst = min(queues, key=lambda queue: queue.served_share)
+        yield (
+            f"The worst of the separate queues, from {site.when(worst.begins_min)}, sets the "
+            "blocked lanes for all, which can overstate the others many times. "
+            "Estimate each alone, with no limit before or after it, and add the delays."
+        )
 
 
 def with_lanes_blocked(scenario: Scenario, blocked_lanes: float) -> Scenario:
@@ -99,20 +109,19 @@ def with_lanes_blocked(scenario: Scenario, blocked_lanes: float) -> Scenario:
     return scenario.model_copy(update={"offramps": {site.name: advised}})
 
 
-def _other_day(scenario: Scenario, blocked_lanes: float, sign: int) -> tuple[float, float | None]:
-    """The delay on a good day (-1) or a bad one (+1), and the minute at which it was cut off."""
-    site = the_exit(scenario)
+def _other_day(scenario: Scenario, blocked_lanes: float, sign: int) -> tuple[float, Runs]:
+    """The delay on a good day (-1) or a bad one (+1), and that day's runs."""
     ordinary = with_lanes_blocked(scenario, blocked_lanes + sign * MORE_LANES)
     scaled = _with_exits_scaled(ordinary, 1 + sign * MORE_EXITING)
     runs = run_until_clear(scaled, at_most_min=DAY_MIN)
     hours, unblocked = runs.delay_hours, runs.usual.summary()
-    if unblocked["offramps"][site.name]["max_exit_queue"] > reach.QUEUED:
+    if unblocked["offramps"][runs.site.name]["max_exit_queue"] > QUEUED:
         # The extra drivers overload even the open ramp. That is part of the bad day's cost, or
         # more traffic could make the day look better.
         usual = runs.usual.scenario.model_copy(update={"offramps": ordinary.offramps})
         extra = unblocked["delay_hours"] - simulate(usual, progress=False).summary()["delay_hours"]
         hours += max(0, settled(extra))
-    return hours, None if runs.cleared else runs.blocked.scenario.duration_min
+    return hours, runs
 
 
 def _with_exits_scaled(scenario: Scenario, factor: float) -> Scenario:
@@ -123,14 +132,3 @@ def _with_exits_scaled(scenario: Scenario, factor: float) -> Scenario:
     after = {max(minute, begin): min(1.0, factor * ratio) for minute, ratio in ratios}
     changed = site.node.model_copy(update={"exit_ratio": tuple((before | after).items())})
     return scenario.model_copy(update={"offramps": {site.name: changed}})
-
-
-def _clears_min(runs: Runs) -> float | None:
-    in_road = the_exit(runs.blocked.scenario).node.upstream
-    arrivals, departures = runs.exit_counts
-    # If the exit ratio changes during a jam, the two counts never meet again.
-    waiting = np.abs(arrivals - departures - (arrivals[-1] - departures[-1]))
-    jammed = runs.usual.roads[in_road].left - runs.blocked.roads[in_road].left
-    queued = np.flatnonzero(np.maximum(waiting, jammed) > reach.QUEUED)
-    times = runs.blocked.times_min
-    return float(times[min(queued[-1] + 1, len(times) - 1)]) if queued.size else None

@@ -1,5 +1,6 @@
 """A blocked ramp in steady traffic, from a few numbers."""
 
+from collections.abc import Iterator
 from math import ceil, inf, log
 from typing import Any, Self
 
@@ -8,6 +9,7 @@ from pydantic import model_validator
 from ...errors import InputError
 from ...scenario import OffRamp, Road, Scenario
 from ...scenario import values as kind
+from .exit import LONGEST_CYCLE_MIN
 
 _HIGHWAY_KM = 0.2  # those who wait to enter count in the delay and the reach, so it can be short
 # No real exit lies outside these, and a run that does can take minutes.
@@ -16,8 +18,8 @@ _RANGES = {
     "ramp_km": (0.001, 100),
     "speed_kmh": (0, 1000),
     "ramp_speed_kmh": (0, 1000),
-    "cycle_s": (10, 600),
-    "green_s": (1, 600),
+    "cycle_s": (10, 60 * LONGEST_CYCLE_MIN),
+    "green_s": (1, 60 * LONGEST_CYCLE_MIN),
 }
 _MOST_CYCLES = 5000
 _DENSEST_AT_CAPACITY = 0.95  # as a share of the jam density; nearer to it, waves are too fast
@@ -69,13 +71,25 @@ class SteadyExit(kind.Table):
         highway = {"length_km": _HIGHWAY_KM, "lanes": self.lanes}
         ramp = {"length_km": self.ramp_km, "lanes": self.ramp_lanes}
         limit = [*self._limits(), (self.minutes, inf)]
+        lane = self.speed_kmh, self.capacity
+        ramp_lane = self.ramp_speed_kmh or self.speed_kmh, self.ramp_capacity or self.capacity
         roads = {
-            "before": self._road(self.flow, *self._highway_lane, inflow=inflow, **highway),
-            "after": self._road(self.flow - exiting, *self._highway_lane, **highway),
-            "ramp": self._road(exiting, *self._ramp_lane, outflow_limit=limit, **ramp),
+            "before": self._road(self.flow, *lane, inflow=inflow, **highway),
+            "after": self._road(self.flow - exiting, *lane, **highway),
+            "ramp": self._road(exiting, *ramp_lane, outflow_limit=limit, **ramp),
         }
         node = OffRamp(upstream="before", through="after", ramp="ramp", exit_ratio=self.exit_ratio)
-        return Scenario(duration_min=self.minutes, roads=roads, offramps={"exit": node})
+        offramps, notes = {"exit": node}, tuple(self._notes())
+        return Scenario(duration_min=self.minutes, notes=notes, roads=roads, offramps=offramps)
+
+    def _notes(self) -> Iterator[str]:
+        if self.cycle_s and self.green_s and "ramp_flow" in self.model_fields_set:
+            mean = f"{self._ramp_capacity_vph * self.green_s / self.cycle_s:.0f}"
+            yield (
+                "The ramp is never closed here, because a signal's timings replace --ramp-flow 0. "
+                "For a closure at this signal, write a scenario file with its mean flow: "
+                f"outflow_limit = [[0, {mean}], [10, 0], [{10 + self.minutes:g}, {mean}]]."
+            )
 
     def _limits(self) -> list[tuple[float, float]]:
         if not (self.cycle_s and self.green_s):
@@ -88,12 +102,8 @@ class SteadyExit(kind.Table):
         return [(minute, limit) for minute, limit in phases if minute < self.minutes]
 
     @property
-    def _highway_lane(self) -> tuple[float, float]:
-        return self.speed_kmh, self.capacity
-
-    @property
-    def _ramp_lane(self) -> tuple[float, float]:
-        return self.ramp_speed_kmh or self.speed_kmh, self.ramp_capacity or self.capacity
+    def _ramp_capacity_vph(self) -> float:
+        return self.ramp_lanes * (self.ramp_capacity or self.capacity)
 
     def _road(self, flow: float, speed: float, capacity: float, **keys: Any) -> Road:
         """It carries its traffic from the start."""
@@ -151,7 +161,7 @@ class SteadyExit(kind.Table):
         if self.flow >= (highway := self.lanes * self.capacity):
             cause = f"must be below the highway's capacity of {highway:,.0f} veh/h"
             raise InputError(f"{cause}, or {result}", "flow")
-        ramp = self.ramp_lanes * (self.ramp_capacity or self.capacity)
+        ramp = self._ramp_capacity_vph
         if (exiting := self.exit_ratio * self.flow) >= ramp:
             cause = f"{exiting:,.0f} veh/h would want a ramp that carries {ramp:,.0f} when open"
             raise InputError(f"{cause}, so {result}", "exit_ratio")

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from ...scenario import Scenario
 from ...units import FEET_PER_MILE, KM_PER_MILE
 from ..calibration import USUAL_CAPACITY
-from .exit import the_exit
+from .exit import SUSTAINED_MIN, Exit
 from .traffic import Traffic
 
 LANES = (2, 5)
@@ -35,35 +34,34 @@ def where_it_missed(served_share: float, jams_all_lanes: bool, may_queue: bool) 
 
 
 def beyond_the_tests(
-    scenario: Scenario,
-    added_lane: bool,
-    traffic: Traffic,
-    reach_km: float,
-    clears_min: float | None,
-) -> list[str]:
-    """The scenario's notes, then each limit that the case exceeds."""
-    warnings = [*scenario.notes, *_roads(scenario, added_lane)]
+    site: Exit, added_lane: bool, traffic: Traffic, reach_km: float
+) -> Iterator[str]:
+    """Each limit that the case exceeds."""
+    yield from _roads(site, added_lane)
+    if site.cycle_min and site.cycle_min > SUSTAINED_MIN:
+        yield (
+            f"The ramp stops every {60 * site.cycle_min:.0f} s, and the rule is for cycles of up "
+            f"to {60 * SUSTAINED_MIN} s. It takes a long red for a closure, so quote the range."
+        )
     if traffic.held:
-        warnings += _traffic(scenario, traffic)
+        yield from _traffic(site, traffic)
     if reach_km > REACH_KM:
-        warnings.append(
+        yield (
             f"The reach was tested only up to {REACH_KM} km ({REACH_KM / KM_PER_MILE:.1f} miles). "
             "So long a queue may block an earlier ramp, or spread to all lanes."
         )
-    if clears_min and scenario.counts_end_min and clears_min > scenario.counts_end_min:
-        warnings.append(
-            f"The queue outlasts the counts, which were read up to minute "
-            f"{scenario.counts_end_min:g}, so the last count was taken to hold. "
-            "If the file has later ones, raise duration_min."
-        )
-    return warnings
 
 
-def _roads(scenario: Scenario, added_lane: bool) -> Iterator[str]:
-    _, node, highway, ramp = the_exit(scenario)
+def _roads(site: Exit, added_lane: bool) -> Iterator[str]:
+    scenario, _, node, highway, ramp = site
     yield from _outside("The highway's number of lanes", highway.lanes, LANES, "{}")
     if ramp.lanes > 2 or (ramp.lanes == 2 and not added_lane):
         yield "The ramps that were tested have one lane, or two beside an added lane."
+    elif ramp.lanes == highway.lanes == 2:
+        yield (
+            "A queue as wide as this ramp may leave no lane to pass in, and the delay does not "
+            "allow for that. Ramps of two lanes were tested only on highways of three to five."
+        )
     if not RAMP_KM[0] <= ramp.length_km <= RAMP_KM[1]:
         metres = " to ".join(f"{1000 * km:g}" for km in RAMP_KM)
         feet = " to ".join(f"{round(km / KM_PER_MILE * FEET_PER_MILE, -1):,.0f}" for km in RAMP_KM)
@@ -87,8 +85,7 @@ def _roads(scenario: Scenario, added_lane: bool) -> Iterator[str]:
         yield 'Only diagram = "triangular" was tested. With another, the reach is rough.'
 
 
-def _traffic(scenario: Scenario, traffic: Traffic) -> Iterator[str]:
-    site = the_exit(scenario)
+def _traffic(site: Exit, traffic: Traffic) -> Iterator[str]:
     ramp_lanes = min(site.ramp.lanes, 2)
     load = round(traffic.flow_vph / site.highway.fundamental_diagram.capacity, 2)
     yield from _outside("The traffic, as a share of the capacity,", load, LOAD, "{:.0%}")
