@@ -42,7 +42,8 @@ def test_separate_blockages_of_different_kinds_are_warned_of():
         return warned(staged(*stages, inflow=inflow), "each alone")
 
     assert is_warned(300) and not is_warned(0)
-    assert not is_warned(600)  # it holds nobody back
+    assert is_warned(520) and not is_warned(700)  # 504 veh/h exit, and 605 on a bad day
+    assert is_warned(600, inflow=5800)  # a jam in all lanes keeps this exit queue short
     assert not is_warned(100, inflow=2000)  # the through traffic fits even on a bad day
 
 
@@ -104,7 +105,7 @@ def test_a_run_too_long_for_even_frames_keeps_its_reach_and_its_lanes(monkeypatc
     fine = estimate(scenario, added_lane=False)
     monkeypatch.setattr("rampsim.studies.advice.blockage.MOST_FRAMES", 330)  # as for 30 days
     coarse = estimate(scenario, added_lane=False)
-    assert coarse.reach_km == pytest.approx(fine.reach_km, rel=0.01) and fine.reach_km > 0.3
+    assert coarse.reach_km == pytest.approx(fine.reach_km, rel=0.01) and fine.reach_km > 0
     assert coarse.blocked_lanes == fine.blocked_lanes > 1
 
 

@@ -73,18 +73,22 @@ class Runs(NamedTuple):
         return missing - missing[last_alike]
 
     @property
+    def jammed(self) -> Array:
+        """At each frame, the drivers whom a jam in all lanes has kept from passing the exit."""
+        in_road = self.site.node.upstream
+        return self.usual.roads[in_road].left - self.blocked.roads[in_road].left
+
+    @property
     def cleared(self) -> bool:
         return bool(self.differences[-1] < _ALIKE)
 
     @property
     def clears_min(self) -> float | None:
         """The first frame after the last queue or jam, or `None` if no frame shows one."""
-        in_road, times = self.site.node.upstream, self.blocked.times_min
-        arrivals, departures = self.exit_counts
+        times, (arrivals, departures) = self.blocked.times_min, self.exit_counts
         # If the exit ratio changes during a jam, the two counts never meet again.
         waiting = np.abs(arrivals - departures - (arrivals[-1] - departures[-1]))
-        jammed = self.usual.roads[in_road].left - self.blocked.roads[in_road].left
-        queued = np.flatnonzero(np.maximum(waiting, jammed) > QUEUED)
+        queued = np.flatnonzero(np.maximum(waiting, self.jammed) > QUEUED)
         return float(times[min(queued[-1] + 1, len(times) - 1)]) if queued.size else None
 
 

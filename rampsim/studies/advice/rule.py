@@ -1,6 +1,6 @@
 """The rule: how many lanes the queue blocks, and what a good and a bad day are."""
 
-from collections.abc import Iterator
+from itertools import compress
 from math import inf
 
 from ...scenario import OffRamp, Scenario
@@ -46,7 +46,9 @@ def estimate(scenario: Scenario, *, added_lane: bool) -> Estimate:
     traffic, clears_min = meeting_the_queue(runs, served_share), runs.clears_min
 
     good_day, good_runs = _other_day(scenario, blocked_lanes, -1)
-    bad_day, bad_runs = _other_day(scenario, blocked_lanes, +1)
+    # A bad day can bring further queues. Only frames show them, and those are slow.
+    more_on_a_bad_day = blocked_lanes > 1 and (len(site.blockages) > 1 or site.reopens_min is None)
+    bad_day, bad_runs = _other_day(scenario, blocked_lanes, +1, frames=more_on_a_bad_day)
     delay, spillback = runs.delay_hours, reach.spillback_min(runs)
     exit_queue, jam = reach.exit_queue_tail(runs), reach.jam_tail(runs)
     reach_km = 0.0 if spillback is None else settled(max(exit_queue.km.max(), jam.km.max()))
@@ -54,9 +56,16 @@ def estimate(scenario: Scenario, *, added_lane: bool) -> Estimate:
     warnings = [
         *scenario.notes,
         *beyond_the_tests(site, added_lane, traffic, reach_km),
-        *_widened_queues(site, queues, blocked_lanes, added_lane),
         *about_the_length(site, runs, good_runs, bad_runs),
     ]
+    days = [queues, separate_queues(bad_runs)] if more_on_a_bad_day else [queues]
+    if blocked_lanes > 1 and any(_widens_a_queue(site, day, blocked_lanes) for day in days):
+        worst = min(queues, key=lambda queue: queue.served_share)
+        warnings.append(
+            f"The worst of the separate queues, from {site.when(worst.begins_min)}, sets the "
+            "blocked lanes for all, which can overstate the others many times. "
+            "Estimate each alone, with no limit before or after it, and add the delays."
+        )
     return Estimate(
         delay_hours=delay,
         low_hours=min(good_day, delay),
@@ -81,20 +90,13 @@ def _blocked_lanes(served_share: float, added_lane: bool) -> float:
     return 1.0 if added_lane else round(1 + max(0, 1 - served_share) / 2, 2)
 
 
-def _widened_queues(
-    site: Exit, queues: list[Queue], blocked_lanes: float, added_lane: bool
-) -> Iterator[str]:
-    """A milder queue's width matters if the through traffic does not fit, even on a bad day."""
-    free_share = 1 - (blocked_lanes + MORE_LANES) / site.highway.lanes
-    room_vph = max(0, free_share) * site.highway.fundamental_diagram.capacity
-    in_the_way = [queue for queue in queues if settled(queue.through_vph) > room_vph]
-    if any(_blocked_lanes(q.served_share, added_lane) < blocked_lanes for q in in_the_way):
-        worst = min(queues, key=lambda queue: queue.served_share)
-        yield (
-            f"The worst of the separate queues, from {site.when(worst.begins_min)}, sets the "
-            "blocked lanes for all, which can overstate the others many times. "
-            "Estimate each alone, with no limit before or after it, and add the delays."
-        )
+def _widens_a_queue(site: Exit, queues: list[Queue], blocked_lanes: float) -> bool:
+    """Whether one is milder than the worst, and through traffic might not fit beside it."""
+    free_share = max(0, 1 - (blocked_lanes + MORE_LANES) / site.highway.lanes)
+    room_vph = free_share * site.highway.fundamental_diagram.capacity
+    widths = [_blocked_lanes(queue.served_share, added_lane=False) for queue in queues]
+    in_the_way = [settled(queue.through_vph) > room_vph for queue in queues]
+    return min(compress(widths, in_the_way), default=inf) < max(widths, default=0)
 
 
 def with_lanes_blocked(scenario: Scenario, blocked_lanes: float) -> Scenario:
@@ -109,11 +111,13 @@ def with_lanes_blocked(scenario: Scenario, blocked_lanes: float) -> Scenario:
     return scenario.model_copy(update={"offramps": {site.name: advised}})
 
 
-def _other_day(scenario: Scenario, blocked_lanes: float, sign: int) -> tuple[float, Runs]:
+def _other_day(
+    scenario: Scenario, blocked_lanes: float, sign: int, frames: bool = False
+) -> tuple[float, Runs]:
     """The delay on a good day (-1) or a bad one (+1), and that day's runs."""
     ordinary = with_lanes_blocked(scenario, blocked_lanes + sign * MORE_LANES)
     scaled = _with_exits_scaled(ordinary, 1 + sign * MORE_EXITING)
-    runs = run_until_clear(scaled, at_most_min=DAY_MIN)
+    runs = run_until_clear(scaled, frames=frames, at_most_min=DAY_MIN)
     hours, unblocked = runs.delay_hours, runs.usual.summary()
     if unblocked["offramps"][runs.site.name]["max_exit_queue"] > QUEUED:
         # The extra drivers overload even the open ramp. That is part of the bad day's cost, or

@@ -25,7 +25,7 @@ def separate_queues(runs: Runs) -> list[Queue]:
     begins = runs.exit_queue < NOBODY
     begins[np.searchsorted(times, [begin - _ROUND_OFF for begin, _ in site.blockages])] = True
     first_frames = np.flatnonzero(begins)
-    on_highway = runs.blocked.offramps[site.name].exit_queue > QUEUED
+    on_highway = runs.blocked.offramps[site.name].exit_queue + runs.jammed > QUEUED
     through_vph = 60 * np.gradient(runs.usual.offramps[site.name].through, times)
     worst = np.minimum.reduceat(_served_shares(runs), first_frames)
     busiest = np.maximum.reduceat(on_highway * through_vph, first_frames)
