@@ -33,12 +33,15 @@ def first_block(sheet: Sheet, times: pd.Series, series: pd.Series) -> pd.Series:
     again = pd.concat([known, series[known.index]], axis=1).duplicated()
     for row, cells in untimed.iterrows():
         above, below = known.loc[:row], known.loc[row:]
-        if above.empty or below.empty or above.iloc[0] != below.iloc[0] > above.iloc[-1]:
-            continue  # the times do not start anew here
+        if above.empty or below.empty:
+            continue
+        starts_anew = below.iloc[0] == above.iloc[0] or below.iloc[0] < above.iloc[-1]
+        repeats = starts_anew and 2 * again.loc[row:].sum() > min(len(above), len(below))
         title = " ".join(map(as_text, cells)).strip()
+        # A row with a count is a title only if a header, which has been dropped, follows it.
         is_title = row + 1 not in times.index or not any(map(parse_number, cells))
         is_a_day = all(map(_DAY_WORD.fullmatch, re.findall(r"[^\W\d]+", title)))
-        if is_title and not is_a_day and 2 * again.loc[row:].sum() > min(len(above), len(below)):
+        if repeats and is_title and not is_a_day:
             sheet.notes.append(
                 f"The rows are in blocks, and only the first was read, above {title!r} in row "
                 f"{row}. To use another, save it as a file of its own."

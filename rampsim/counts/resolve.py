@@ -80,6 +80,8 @@ def resolve(keys: dict[str, Any], folder: Path) -> None:
             opened[place] = [(part, _open(part, run.timezone, folder, files)) for part in parts]
 
     notes = list(run.notes)
+    if isinstance(start, time) and re.search("[-+Zz]", str(keys["start"])):
+        notes.append("The start has no date, so its UTC offset was not used. Add the date.")
     start = _common_start(list(files.values()), start, notes)
     zoned = [file for file in files.values() if file.dated and file.options.timezone]
     if zoned and not start.tzinfo:  # it may be in the hour that the clocks skip
@@ -90,8 +92,8 @@ def resolve(keys: dict[str, Any], folder: Path) -> None:
         undated = [file for _, file in opened[place] if not file.dated]
         own_zone = (undated[0].options.timezone or zone) if undated else None
         table[key], lanes = [], _lanes(keys, table)
-        with naming(place):
-            for begin, moment, minutes in between_clock_changes(start, own_zone, run.duration_min):
+        for begin, moment, minutes in between_clock_changes(start, own_zone, run.duration_min):
+            with naming(f"{place}, for what is left after the clocks change" if begin else place):
                 counts = [_read(part, file, moment, minutes) for part, file in opened[place]]
                 notes += [note for part in counts for note in part.frame.attrs["notes"]]
                 series, late_min = _series(counts, lanes, notes), counts[0].late_min

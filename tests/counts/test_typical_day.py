@@ -135,3 +135,15 @@ def test_a_whole_year_keeps_to_the_clock(load, zone):
     series = scenario.roads["before"].inflow
     assert all(flow == 100 + scenario.time_at(at).hour for at, flow in series)
     assert max(b - a for (a, _), (b, _) in pairwise(series)) == 60
+
+
+def test_an_offset_that_cannot_be_used_without_a_date_is_noted(load):
+    assert "UTC offset was not used. Add the date" in load(scenario=LONDON, start="21:00Z").notes[0]
+
+
+def test_a_night_of_counts_follows_the_clock_too(load):
+    night = "Time,Main\n23:00,123\n" + "".join(f"{hour}:00,{100 + hour}\n" for hour in range(3))
+    keys = {"counts": night, "scenario": LONDON, "start": "2025-03-29 23:00"}
+    assert flows(load(**keys, duration_min=180)) == [123, 100, 102]
+    with pytest.raises(InputError, match="after the clocks change: .* covers 23:00 to 03:00"):
+        load(**keys, duration_min=240)

@@ -93,6 +93,12 @@ def test_a_short_stop_beside_a_limit_that_holds_drivers_back_is_averaged():
     assert staged((10, 0), (12, 400), (30, inf)).blocked_lanes == round(1.5 - 800 / 2016 / 2, 2)
 
 
+def test_two_short_stops_are_taken_for_a_signal_and_can_cost_less_than_one():
+    stop, traffic = [(10, 0), (12.5, inf)], {"inflow": 5400, "ratio": 0.22}
+    one, two = staged(*stop, **traffic), staged(*stop, (15, 0), (15.2, inf), **traffic)
+    assert two.delay_hours < one.delay_hours and "in green" in str(two)
+
+
 def test_a_brief_surge_of_traffic_is_no_stop():
     surge = [(0, 4200), (30, 5900), (31, 4200)]
     assert staged((1, 600), inflow=surge).blocked_lanes == 1
