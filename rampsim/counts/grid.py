@@ -21,6 +21,7 @@ from .messages import (
     NO_COUNTS,
     OWN_TABLE,
     SECOND,
+    if_not_days,
     keep_apart,
     show,
     some,
@@ -221,10 +222,12 @@ class CountFile:
                 covers = f"a day is repeated for at most {MAX_REPEATED_DAYS} days"
                 end = start + timedelta(MAX_REPEATED_DAYS)
             if duration_min > (left := (end - start) / MINUTE) + 1e-9:
+                way_on = "" if self.dated else ". Only exactly 24 hours with no date are repeated"
+                if not self.dated and self.end - self.first > timedelta(1):
+                    way_on += f". {if_not_days(self.options, self.written.blocks)}"
                 raise InputError(
                     f"duration_min is {duration_min:g}, but {covers}, "
-                    f"which is {left:g} minutes from the start at {show(start)}"
-                    + ("" if self.dated else ". Only exactly 24 hours with no date are repeated")
+                    f"which is {left:g} minutes from the start at {show(start)}{way_on}"
                 )
             first = start - (start - self.first) % self.interval
             minutes = (start - first) / MINUTE + duration_min

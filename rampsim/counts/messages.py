@@ -26,6 +26,13 @@ def keep_apart(options: Options) -> str:
     return where + options.unless_set("by", ", or set by to put them side by side")
 
 
+def if_not_days(options: Options, blocks: list[str]) -> str:
+    """Advice for undated rows that were taken for days in a row, with the columns that change."""
+    if not blocks:
+        return OWN_FILES
+    return f"If the values of {some(blocks, repr)} are not days, {keep_apart(options)}"
+
+
 def show(moment: datetime, row: int = 0) -> str:
     """A time with no more than the file gave, and its row if it has one."""
     date = "%Y-%m-%d " if has_date(moment) else ""

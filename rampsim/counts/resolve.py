@@ -15,7 +15,7 @@ from ..errors import InputError, naming
 from ..scenario import Road, Scenario
 from ..scenario.clock import NO_DATE, between_clock_changes, has_date, zone_name
 from .cells import DAY, NO_STAMP, midnight, parse_stamp
-from .messages import MINUTE, show, time_parts
+from .messages import MINUTE, if_not_days, show, time_parts
 from .options import Options
 from .ratios import Counts, ratios
 from .series import Pairs, complete, flow_series, header, lane_factor, pairs
@@ -93,6 +93,8 @@ def resolve(keys: dict[str, Any], folder: Path) -> None:
         own_zone = (undated[0].options.timezone or zone) if undated else None
         table[key], lanes = [], _lanes(keys, table)
         for begin, moment, minutes in between_clock_changes(start, own_zone, run.duration_min):
+            if begin:
+                notes.append(f"The clocks change at minute {begin:,g}. Minutes count elapsed time.")
             with naming(f"{place}, for what is left after the clocks change" if begin else place):
                 counts = [_read(part, file, moment, minutes) for part, file in opened[place]]
                 notes += [note for part in counts for note in part.frame.attrs["notes"]]
@@ -141,8 +143,9 @@ def _common_start(
         if isinstance(given, datetime) and file.end - file.first > timedelta(1):
             cause = f"has a date, but {file.path} covers several days and its rows have none"
             way_on = f"{time_parts(file.options)}. For its first day, give a time of day alone"
-            raise InputError(f"{cause}. {way_on}", "start")
-        notes.append(f"{file.path}: The rows have no date, so only the start's time was used.")
+            doubt = if_not_days(file.options, file.written.blocks)
+            raise InputError(f"{cause}. {doubt}. {way_on}", "start")
+        notes.append(f"{file.path}: The rows have no date, so their times of day were used.")
     return start
 
 

@@ -147,3 +147,22 @@ def test_a_night_of_counts_follows_the_clock_too(load):
     assert flows(load(**keys, duration_min=180)) == [123, 100, 102]
     with pytest.raises(InputError, match="after the clocks change: .* covers 23:00 to 03:00"):
         load(**keys, duration_min=240)
+
+
+def test_a_change_of_the_clocks_is_noted_with_its_minute(load):
+    spring, summer = (
+        load(NUMBERED, LONDON, start=f"2025-{month}-29 23:00") for month in ("03", "06")
+    )
+    assert "The clocks change at minute 120. Minutes count elapsed time." in spring.notes
+    assert not any("clocks change" in note for note in summer.notes)
+
+
+@pytest.mark.parametrize("start", ["2025-06-13 22:00", "22:00"])
+def test_a_refusal_of_two_directions_in_turn_names_their_column(load, start):
+    _, *rows = DAY.splitlines()
+    southbound = [f"S,{hour:02}:00,50" for hour in range(24)]
+    both = "\n".join(["Direction,Time,Main", *southbound, *(f"N,{row}" for row in rows)])
+    with pytest.raises(InputError, match="values of 'Direction' are not days, set where"):
+        load(both, start=start, duration_min=2400)
+    chosen = WORKS.replace("unit =", 'where = { Direction = "N" }, unit =')
+    assert flows(load(both, chosen, start=start, duration_min=2400)) == (HOURLY * 3)[22:62]
