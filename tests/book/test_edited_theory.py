@@ -35,7 +35,8 @@ def test_non_fifo_follows_other_lanes_a_longer_closure_and_another_split():
     assert table[-1].split() == ["non-FIFO", "1200", "1200", "0", "240"]
     # The line fills the last 3 km with 80 veh/km, beside 4/5 of 96 veh/km: 80 / 156.8.
     assert shown(notebook, then).split() == ["4800", "4800", "0.51"]
-    assert "1200 veh/h exit, and the count changes by -960" in shown(notebook, "standstill =")
+    solution = shown(notebook, "standstill =")
+    assert "1200 veh/h exit, and the re-routed count changes by -960" in solution
 
 
 def test_fifoq_follows_a_varying_split_and_draws_a_through_queue():

@@ -21,6 +21,7 @@ from rampsim_book.checks import OTHER_INPUTS, STRICT
 
 ROOT = Path(__file__).parents[2]
 CONFIGURATION = ("_config.yml", "book/conftest.py", "book/matplotlibrc")
+FOR_THE_ARCHIVE = ("pyproject.toml", "README.md", "rampsim/version.py")
 CHAPTER = "book/index.ipynb"
 COMMANDS = {
     "nbval": ["-m", "pytest", "--nbval", "--nbval-current-env", CHAPTER],
@@ -56,7 +57,8 @@ END = "print('The end')"
 def book(tmp_path):
     for name in ("book/_ext", "book/_static"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    for name in CONFIGURATION:
+    (tmp_path / "rampsim").mkdir()
+    for name in (*CONFIGURATION, *FOR_THE_ARCHIVE):
         shutil.copy(ROOT / name, tmp_path / name)
     (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/index\n", encoding="utf-8")
     return tmp_path
