@@ -232,7 +232,7 @@ def test_nbval_checks_the_figure_of_a_chapter_in_any_folder(stored_chapter, tmp_
         new_code_cell(CHAPTER.replace(*edit), outputs=cell.outputs, execution_count=1)
         for edit in (*findings, harmless)
     ]
-    done = nbval(notebook, tmp_path)
+    done = nbval(notebook, tmp_path, "-rN")  # no summary, which would repeat each report
     assert done.returncode == 1 and "5 failed, 1 passed" in done.stdout, done.stdout
     reports = done.stdout.split("Cell outputs differ")[1:]
     assert all(line in report for line, report in zip(findings.values(), reports, strict=True))
