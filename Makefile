@@ -53,7 +53,7 @@ notebooks: $(READY)
 	$(BIN)/python scripts/refresh_notebooks.py $(ONLY)
 
 wheel-check: $(READY)
-	$(BIN)/python scripts/check_install.py
+	$(BIN)/python scripts/check_install.py $(ONLY)
 
 sumo: .venv-sumo/installed
 	.venv-sumo/bin/python -m sumo_study.run $(ONLY)

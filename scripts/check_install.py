@@ -1,8 +1,8 @@
 """Install the package into a clean environment outside the checkout, and use it there.
 
-It tries the source archive of the working files, and then the last commit by way of git. With
-arguments, it installs those instead. On the first, nbval runs every chapter, each alone in an empty
-folder. On the others it runs the front page.
+It tries the source archive of the working files, and then the last commit by way of git, or else
+the sources that are named as arguments. On the first, nbval runs every notebook, or those that are
+named, each alone in an empty folder. On the others it runs the front page.
 """
 
 import json
@@ -69,19 +69,20 @@ def check_chapters(scratch: Path, notebooks: list[Path], out: str) -> str:
     return run(scratch, "pytest", *options, out).splitlines()[-1]
 
 
-def check(scratch: Path, source: str, number: int) -> None:
+def check(scratch: Path, source: str, number: int, notebooks: list[Path]) -> None:
     install(scratch, source)
     check_the_command(scratch, f"paper-{number}")
     with_extra = f"rampsim[notebooks] @ {source}" if "://" in source else f"{source}[notebooks]"
     install(scratch, with_extra, "nbval", "pytest-xdist")
-    notebooks = [FRONT_PAGE] if number else NOTEBOOKS
     result = check_chapters(scratch, notebooks, f"chapters-{number}")
     run(scratch, "pip", "uninstall", "--quiet", "--yes", "rampsim")
     print(f"Installed from {source}, the command works. {len(notebooks)} notebook(s): {result}")
 
 
 if __name__ == "__main__":
+    named = [Path(word) for word in sys.argv[1:] if word.endswith(".ipynb")]
+    sources = [word for word in sys.argv[1:] if not word.endswith(".ipynb")]
     with TemporaryDirectory() as folder:
         venv.create(Path(folder, "env"), with_pip=True)
-        for number, source in enumerate(sys.argv[1:] or own_sources(Path(folder))):
-            check(Path(folder), source, number)
+        for number, source in enumerate(sources or own_sources(Path(folder))):
+            check(Path(folder), source, number, [FRONT_PAGE] if number else named or NOTEBOOKS)

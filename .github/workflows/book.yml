@@ -25,7 +25,6 @@ jobs:
       - uses: actions/checkout@v7
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: bash .ci/run  # this image has no conda, so the job below has the runs that need it
-      - run: make book
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
