@@ -70,19 +70,25 @@ def test_the_front_page_saves_the_archive_that_its_commands_name(address, page, 
     assert set(re.findall(r"rampsim-[\d.]*\d", text)) == {FOLDER}
 
 
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory):
+    """Made as the site's is, but with no need of a browser or a build."""
+    [path] = SdistBuilder(str(ROOT)).build(directory=str(tmp_path_factory.mktemp("archive")))
+    return path
+
+
 def files_in(archive):
     with tarfile.open(archive) as opened:
         return {name.removeprefix(f"{FOLDER}/") for name in opened.getnames()}
 
 
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="needs a clone")
-def test_the_archive_holds_every_file_of_the_project(site):
+def test_the_archive_holds_every_file_of_the_project(archive):
     tracked = subprocess.check_output(["git", "ls-files"], cwd=ROOT, text=True).splitlines()
-    assert set(tracked) - files_in(site / f"{FOLDER}.tar.gz") == set()
+    assert set(tracked) - files_in(archive) == set()
 
 
-def test_an_archive_of_the_unpacked_archive_leaves_out_a_readers_files(site, tmp_path):
-    archive = site / f"{FOLDER}.tar.gz"
+def test_an_archive_of_the_unpacked_archive_leaves_out_a_readers_files(archive, tmp_path):
     subprocess.run(["tar", "-xf", archive], cwd=tmp_path, check=True)
     for name in (
         "counts.csv",
